@@ -19,8 +19,8 @@ completions()
 {
 	local COMP_WORDS=(twolevel "$@") COMP_CWORD=$#
 
-	# shellcheck source=../../tools/install/twolevel.bash
-	. "$top/tools/install/twolevel.bash"
+	# shellcheck source=../../packaging/twolevel.bash
+	. "$top/packaging/twolevel.bash"
 	_twolevel twolevel "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" 2>/dev/null || :
 	echo "${COMPREPLY[*]}"
 }

@@ -26,7 +26,7 @@ DKMS ?= $(shell $(with_sbin) command -v dkms)
 MANUAL = $(patsubst Documentation/%,%,$(filter-out %.8 %.mk,$(wildcard Documentation/*.* Documentation/*/*.*)))
 
 BUILD_PACKAGES := gcc libc6-dev make pkg-config iproute2 dkms \
-		  libcsv-dev libgsl-dev libjansson-dev libnl-route-3-dev libpcap-dev
+		  libarchive-dev libcsv-dev libgsl-dev libjansson-dev libnl-route-3-dev libpcap-dev
 APT_GET ?= apt-get
 
 .PHONY: build-deps install install-helper install-plugin install-source install-module \
@@ -48,7 +48,7 @@ install: userspace
 install-helper: build/twolevel
 	install -D -t "$(DESTDIR)$(BINDIR)" build/twolevel
 	install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man8" Documentation/twolevel.8
-	install -D -m 644 tools/install/twolevel.bash "$(DESTDIR)$(COMPLETIONDIR)/twolevel"
+	install -D -m 644 packaging/twolevel.bash "$(DESTDIR)$(COMPLETIONDIR)/twolevel"
 	@for file in $(MANUAL); do \
 		install -D -m 644 Documentation/$$file "$(DESTDIR)$(DOCDIR)/$$file" || exit; \
 	done
@@ -56,11 +56,11 @@ install-helper: build/twolevel
 install-plugin: build/q_twolevel.so
 	install -D -m 644 -t "$(DESTDIR)$(TCDIR)" build/q_twolevel.so
 	install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man8" Documentation/tc-twolevel.8
-	install -D -m 644 -t "$(DESTDIR)$(UNITDIR)" tools/install/twolevel@.service
+	install -D -m 644 -t "$(DESTDIR)$(UNITDIR)" packaging/twolevel@.service
 
 install-source:
 	install -D -m 644 -t "$(DESTDIR)$(DKMSDIR)/kernel" $(wildcard kernel/*.[ch])
-	install -m 644 Kbuild tools/install/dkms.conf "$(DESTDIR)$(DKMSDIR)"
+	install -m 644 Kbuild packaging/dkms.conf "$(DESTDIR)$(DKMSDIR)"
 	sed -i 's/#MODULE_VERSION#/$(VERSION)/' "$(DESTDIR)$(DKMSDIR)/dkms.conf"
 
 define remove_from_dkms
@@ -120,7 +120,7 @@ endif
 # Debian's tools write in the tree and beside it, so they get a copy.
 deb:
 	work=$$(mktemp -d) && trap 'rm -rf "$$work"' EXIT && mkdir "$$work/twolevel" && \
-	cp -R COPYING Documentation Kbuild Makefile debian kernel tc tools "$$work/twolevel" && \
+	cp -R COPYING Documentation Kbuild Makefile debian kernel packaging tc tools "$$work/twolevel" && \
 	(cd "$$work/twolevel" && env -u MAKEFLAGS -u MAKELEVEL dpkg-buildpackage -b -us -uc) && \
 	rm -rf build/deb && mkdir -p build/deb && mv "$$work"/twolevel[-_]* build/deb
 	@ls build/deb/*.deb
