@@ -26,7 +26,7 @@ DKMS ?= $(shell $(with_sbin) command -v dkms)
 MANUAL = $(patsubst Documentation/%,%,$(filter-out %.8 %.mk,$(wildcard Documentation/*.* Documentation/*/*.*)))
 
 BUILD_PACKAGES := gcc libc6-dev make pkg-config iproute2 dkms \
-		  libarchive-dev libcsv-dev libgsl-dev libjansson-dev libnl-route-3-dev libpcap-dev
+		  libarchive-dev libcsv-dev libgsl-dev libjansson-dev libnl-3-dev libpcap-dev
 APT_GET ?= apt-get
 
 .PHONY: build-deps install install-helper install-plugin install-source install-module \

@@ -5,8 +5,9 @@
 
 packages.guest := qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel := bc bison flex libssl-dev
+packages.in-guest := iproute2 iputils-ping jq kmod tcpdump
 packages.demo := $(packages.guest) iperf3
-packages.test := $(packages.guest) libcmocka-dev gnuplot-nox iputils-ping tcpdump man-db
+packages.test := $(packages.guest) libcmocka-dev gnuplot-nox iputils-ping tcpdump man-db python3
 packages.test-host := $(packages.test)
 packages.test-debug := $(packages.test) $(packages.kernel)
 packages.soak := $(packages.test-debug)

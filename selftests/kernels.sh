@@ -15,6 +15,8 @@ run_on()
 		echo "not ok the kselftests on kernel $1"
 }
 
+# The guests take tdc from it.
+"$here/vm/kernel.sh" source >/dev/null
 for kernel in "${@:2}"; do
 	run_on "$kernel" >"$logs/$kernel" &
 done

@@ -28,5 +28,5 @@ test_lintian_finds_no_errors()
 }
 
 run_tests test_clone_builds_and_stays_clean test_lintian_finds_no_errors || exit
-cd / && "$top/selftests/vm/run.sh" --kernel 6.1 --real-time --no-module --timeout 2400 \
-	"$top/selftests/install/guest.sh" "$work/clone" "$("$top/selftests/vm/kernel.sh" 6.1)"
+cd / && "$top/selftests/vm/run.sh" --kernel oldest --real-time --no-module --timeout 2400 \
+	"$top/selftests/install/guest.sh" "$work/clone" "$("$top/selftests/vm/kernel.sh" oldest)"

@@ -1,86 +1,67 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Put a kernel in the cache, unless it is there, and print its directory:
+# kernel.sh NAME: put a kernel in the cache, unless it is there, and print its directory:
 #
-#   vmlinuz       the image, if the kernel can be booted here
+#   vmlinuz       the image
 #   build/        the tree that modules are built against
 #   lib/modules/  its own modules
 #
-# Packages are unpacked, never installed, so the host's /boot is left alone.
+# kernel.sh --list: print the versions that this release of Debian has, oldest first.
+# NAME is one of these, or: oldest, newest, arm64, armhf, debug, uml, source.
 set -euo pipefail
+shopt -s inherit_errexit
 
 here=$(dirname "$(realpath "$0")")
-cache=${TWOLEVEL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/twolevel}
-apt_options=(-qq -o APT::Sandbox::User=root)
+# shellcheck source=../cache.sh
+. "$here/../cache.sh"
+# shellcheck source=machine.sh
+. "$here/machine.sh"
 
-# The packages that $1 depends on, and whose names match $2.
-depends()
+# A line for each kernel: its version, and the flavour that names its packages.
+find_kernels()
 {
-	apt-cache "${apt_options[@]}" depends "$1" |
-		awk -v name="$2" '/Depends:/ && $2 ~ name { print $2 }' | grep . ||
-		{ echo "apt knows no $1 for this machine: run make deps" >&2; return 1; }
+	local package
+
+	for package in $(apt-cache search -n '^linux-image-([0-9.]+-)?amd64$' | cut -d' ' -f1); do
+		echo "$(apt-cache show --no-all-versions "$package" |
+			sed -En 's/^Version: ([0-9]+\.[0-9]+).*/\1/p') ${package#linux-image-}"
+	done | sort -V -u -k1,1 | grep . >"$dir/list" ||
+		{ echo "apt knows no kernel for amd64: run make deps" >&2; return 1; }
 }
 
-unpack()
-{
-	local deb
-
-	(cd "$dir" && apt-get "${apt_options[@]}" download "$@")
-	for deb in "$dir"/*.deb; do
-		dpkg -x "$deb" "$dir"
-		rm "$deb"
-	done
-}
-
-# Read another architecture's package lists, without telling the host's dpkg.
-use_architecture()
-{
-	mkdir -p "$dir/lists/partial"
-	apt_options+=(-o "APT::Architectures::=$1" -o "Dir::State::Lists=$dir/lists"
-		      -o "Dir::Cache=$dir/lists" -o Debug::NoLocking=1)
-	apt-get "${apt_options[@]}" update
-}
-
-debian_headers()
-{
-	local headers common kbuild
-
-	headers=$(depends "$1" ^linux-headers)
-	common=$(depends "$headers" -common | tr -d '<>')
-	kbuild=$(depends "$headers" ^linux-kbuild)
-	unpack "$headers" "${common%:*}" "${kbuild%:*}"
-	ln -s "usr/src/${headers%:*}" "$dir/build"
-	sed -i "s| /usr/src/| $dir/usr/src/|" "$dir/build/Makefile"
-}
-
+# Releases split a kernel into packages in different ways, but its number is in the name of each.
 debian_kernel()
 {
-	local image
+	local packages release
 
-	debian_headers "linux-headers-$1"
-	image=$(depends "linux-image-$1" ^linux-image)
-	unpack "$image"
-	ln -s "boot/vmlinuz-${image#linux-image-}" "$dir/vmlinuz"
-	[ -d "$dir/lib/modules" ] || ln -s usr/lib "$dir/lib"
-	PATH=$PATH:/sbin depmod -b "$dir" "${image#linux-image-}"
+	[ -z "$architecture" ] || use_architecture "$architecture"
+	packages=$(with_dependencies "linux-headers-$1" "linux-image-$1" | grep '^linux-.*[0-9]\.[0-9]')
+	# shellcheck disable=SC2086
+	unpack $packages
+	release=$(basename "$dir"/lib/modules/*)
+	ln -s "usr/src/linux-headers-$release" "$dir/build"
+	sed -i "s| /usr/src/| $dir/usr/src/|" "$dir/build/Makefile"
+	ln -sr "$(find "$dir/boot" "$dir/lib/modules/$release" -maxdepth 1 -type f -name 'vmlinuz*' \
+		  -print -quit)" "$dir/vmlinuz"
+	PATH=$PATH:/sbin depmod -b "$dir" "$release"
 }
 
 kernel_source()
 {
-	unpack linux-source-6.12
+	unpack "linux-source-$newest"
 	mkdir "$dir/linux"
-	tar -C "$dir/linux" --strip-components=1 -xf "$dir/usr/src/linux-source-6.12.tar.xz"
-	rm -r "${dir:?}/usr"
+	tar -C "$dir/linux" --strip-components=1 -xf "$dir/usr/src/linux-source-$newest.tar.xz"
+	rm -r "${dir:?}"/{usr,bin,lib,sbin}
 }
 
-# Build for architecture $1 the image $2, from tinyconfig and the fragments.
+# Build the image $1, from tinyconfig and the fragments.
 build_kernel()
 {
 	local source make lost
 
 	source=$("$here/kernel.sh" source)/linux
-	make=(env -u MAKEFLAGS make -s -C "$source" "O=$dir/build" "ARCH=$1" "-j$(nproc)")
+	make=(env -u MAKEFLAGS make -s -C "$source" "O=$dir/build" "${kbuild[@]}" "-j$(nproc)")
 	"${make[@]}" tinyconfig >/dev/null
 	cat "${fragments[@]}" >>"$dir/build/.config"
 	"${make[@]}" olddefconfig 2>/dev/null
@@ -90,35 +71,34 @@ build_kernel()
 	fi
 	"${make[@]}" all
 	"${make[@]}" modules_install "INSTALL_MOD_PATH=$dir"
-	ln -s "build/$2" "$dir/vmlinuz"
+	ln -s "build/$1" "$dir/vmlinuz"
 }
 
-name=${1:-}
-dir=$cache/$name
-case $name in
-6.1)	prepare=(debian_kernel amd64) ;;
-6.12)	prepare=(debian_kernel 6.12-amd64) ;;
-arm64)	prepare=(debian_headers linux-headers-arm64:arm64) ;;
-armhf)	prepare=(debian_headers linux-headers-armmp:armhf) ;;
-source)	prepare=(kernel_source) ;;
-debug)	prepare=(build_kernel x86_64 arch/x86/boot/bzImage) ;;
-uml)	prepare=(build_kernel um linux) ;;
-*)	echo "usage: $0 6.1 | 6.12 | debug | uml | arm64 | armhf | source" >&2; exit 2 ;;
-esac
-if [ "${prepare[0]}" = build_kernel ]; then
+# A change of configuration makes it another kernel.
+own_kernel()
+{
 	fragments=("$here/base.config" "$here/../config" "$here/$name.config")
-	dir+=-$(cat "${fragments[@]}" | cksum | cut -d' ' -f1)
-fi
+	once "$name-$(cat "${fragments[@]}" | cksum | cut -d' ' -f1)" build_kernel "$1"
+}
 
-mkdir -p "$cache"
-exec 9>"$dir.lock"
-flock 9
-if [ ! -e "$dir/ready" ]; then
-	echo "Preparing kernel $name in $dir, once" >&2
-	rm -rf "$dir"
-	mkdir "$dir"
-	[[ $name != arm* ]] || use_architecture "$name" >&2
-	"${prepare[@]}" >&2
-	touch "$dir/ready"
-fi
+once kernels find_kernels
+mapfile -t versions < <(cut -d' ' -f1 "$dir/list")
+newest=${versions[-1]} name=${1:-}
+name=${name/#oldest/${versions[0]}}
+name=${name/#newest/$newest}
+describe_machine "$name"
+flavour=${flavour:-$(awk -v name="$name" '$1 "" == name { print $2 }' "$dir/list")}
+
+case $name in
+--list)	echo "${versions[@]}"; exit ;;
+source)	once source kernel_source ;;
+debug)	own_kernel arch/x86/boot/bzImage ;;
+uml)	own_kernel linux ;;
+*)	if [ -z "$flavour" ]; then
+		echo "no kernel \"$name\" here, only: ${versions[*]} oldest newest" \
+		     "arm64 armhf debug uml source" >&2
+		exit 2
+	fi
+	once "$name" debian_kernel "$flavour" ;;
+esac
 echo "$dir"

@@ -8,20 +8,18 @@ set -euo pipefail
 here=$(dirname "$(realpath "$0")")
 top=$(realpath "$here/../..")
 kernel=$("$here/kernel.sh" "$1")
-dir=$top/build/module/$1
-
-case $1 in
-uml)	target=(ARCH=um) ;;
-arm64)	target=(ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-) ;;
-armhf)	target=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf-) ;;
-*)	target=() ;;
-esac
+name=${kernel##*/}
+dir=$top/build/module/${name%-*}
+# shellcheck source=machine.sh
+. "$here/machine.sh"
+describe_machine "$1"
 
 mkdir -p "$dir/kernel"
 exec 9>"$dir/lock"
 flock 9
 ln -sf "$top/Kbuild" "$dir"
+find "$dir/kernel" -xtype l -delete
 ln -sf "$top"/kernel/*.[ch] "$dir/kernel"
-env -u MAKEFLAGS -u CFLAGS -u LDFLAGS make -s -C "$kernel/build" "M=$dir" "${target[@]}" \
+env -u MAKEFLAGS -u CFLAGS -u LDFLAGS make -s -C "$kernel/build" "M=$dir" "${kbuild[@]}" \
 	CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}" modules >&2
 echo "$dir/sch_twolevel.ko"
