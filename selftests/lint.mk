@@ -7,9 +7,12 @@ USER_FILES = $(filter-out $(KERNEL_ONLY),$(filter %.c,$(FILES)))
 
 in_parallel = printf '%s\n' $(1) | xargs -r -n 4 -P $$(nproc)
 
-.PHONY: lint lint-style lint-tidy lint-shell lint-types
+.PHONY: lint lint-layers lint-style lint-tidy lint-shell lint-types
 
-lint: lint-shell lint-style lint-tidy lint-types
+lint: lint-layers lint-shell lint-style lint-tidy lint-types
+
+lint-layers:
+	@selftests/layers.sh selftests/layers $$(find kernel tc tools -name "*.[ch]" ! -name "*.mod.c")
 
 lint-shell:
 	$(call in_parallel,$(filter %.sh .ci/run %/init,$(FILES))) shellcheck -x -P SCRIPTDIR
