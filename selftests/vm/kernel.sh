@@ -33,7 +33,7 @@ find_kernels()
 # Releases split a kernel into packages in different ways, but its number is in the name of each.
 debian_kernel()
 {
-	local packages release
+	local packages release image
 
 	[ -z "$architecture" ] || use_architecture "$architecture"
 	packages=$(with_dependencies "linux-headers-$1" "linux-image-$1" | grep '^linux-.*[0-9]\.[0-9]')
@@ -41,9 +41,10 @@ debian_kernel()
 	unpack $packages
 	release=$(basename "$dir"/lib/modules/*)
 	ln -s "usr/src/linux-headers-$release" "$dir/build"
-	sed -i "s| /usr/src/| $dir/usr/src/|" "$dir/build/Makefile"
-	ln -sr "$(find "$dir/boot" "$dir/lib/modules/$release" -maxdepth 1 -type f -name 'vmlinuz*' \
-		  -print -quit)" "$dir/vmlinuz"
+	sed -Ei "s|([ =])/usr/src/|\1$dir/usr/src/|" "$dir/build/Makefile"
+	image=boot/vmlinuz-$release
+	[ -f "$dir/$image" ] || image=lib/modules/$release/vmlinuz
+	ln -s "$image" "$dir/vmlinuz"
 	PATH=$PATH:/sbin depmod -b "$dir" "$release"
 }
 
