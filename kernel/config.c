@@ -4,6 +4,11 @@
 
 #define SPLIT_GSO_RATE	125000000	/* 1 gbit */
 
+/* The default memlimit has room for a buffer full of the smallest packets, or of GSO. */
+#define MEMORY_LEAST		(32 << 20)
+#define MEMORY_PER_BYTE		16
+#define MEMORY_PER_PACKET	(128 << 10)
+
 static const u32 default_share[TL_COLORS] = {
 	TC_TWOLEVEL_WHOLE, TC_TWOLEVEL_WHOLE / 100 * 80, TC_TWOLEVEL_WHOLE / 100 * 50,
 };
@@ -87,8 +92,19 @@ static bool is_bad_rate(u64 rate)
 	return rate && (rate < TC_TWOLEVEL_MIN_RATE || rate > TC_TWOLEVEL_MAX_RATE);
 }
 
-static const char *check_meter(const struct tl_band_settings *b)
+static const char *check_deadline(u32 us)
 {
+	if (us > TC_TWOLEVEL_MAX_DEADLINE && us != TC_TWOLEVEL_DEADLINE_OFF)
+		return "deadline must be at most 1000s";
+	return NULL;
+}
+
+static const char *check_meter(const struct tl_band_settings *b, u64 rate)
+{
+	if ((b->cir_share || b->eir_share) && !rate)
+		return "a cir or eir in percent needs a rate";
+	if (b->cir_share > TC_TWOLEVEL_WHOLE || b->eir_share > TC_TWOLEVEL_WHOLE)
+		return "cir and eir must be at most 100%";
 	if (is_bad_rate(b->cir) || is_bad_rate(b->eir))
 		return "cir and eir must be 8kbit to 400gbit";
 	if (b->cbs > TC_TWOLEVEL_MAX_BYTES || b->ebs > TC_TWOLEVEL_MAX_BYTES)
@@ -117,7 +133,8 @@ static const char *resolve_band(struct tl_config *config, u32 band)
 	      resolve_level(config, own->ecn.kind || own->ecn.value ? own->ecn : s->ecn, &b->ecn) ?:
 	      resolve_level(config, own->cross, &b->cross) ?:
 	      resolve_level(config, own->cap, &cap) ?:
-	      check_meter(own);
+	      check_meter(own, s->rate) ?:
+	      check_deadline(own->deadline);
 	if (why)
 		return why;
 	if (!b->cross)
@@ -129,6 +146,7 @@ static const char *resolve_band(struct tl_config *config, u32 band)
 		b->cap[color] = cap == TL_OFF || !committed ?
 				cap : scale_up(cap, b->threshold[color], committed);
 	b->quantum = band >= s->strict && band < s->bands ? s->quanta[band - s->strict] : 0;
+	b->deadline = tl_deadline_of(s, band);
 	return NULL;
 }
 
@@ -146,8 +164,10 @@ static const char *check_qdisc(const struct tl_config *config)
 		return "unknown mode";
 	if (s->split_gso > TC_TWOLEVEL_SPLIT_NEVER)
 		return "unknown split-gso";
-	if (s->fifo > 1 || s->monitor > 1)
-		return "fifo and monitor are 0 or 1";
+	if (s->framing > TC_TWOLEVEL_FRAMING_PTM)
+		return "unknown framing";
+	if (s->fifo > 1 || s->monitor > 1 || s->wash > 1)
+		return "fifo, monitor and wash are 0 or 1";
 	if (is_bad_rate(s->rate))
 		return "rate must be 8kbit to 400gbit";
 	if (s->overhead < TC_TWOLEVEL_MIN_OVERHEAD || s->overhead > TC_TWOLEVEL_MAX_OVERHEAD)
@@ -156,17 +176,27 @@ static const char *check_qdisc(const struct tl_config *config)
 		return "mpu must be at most 65535";
 	if (!s->rate && (s->overhead || s->mpu))
 		return "overhead and mpu need a rate";
+	if (!s->rate && s->framing)
+		return "atm and ptm need a rate";
 	if (s->mark_mask && s->classify != TC_TWOLEVEL_CLASSIFY_MARK)
 		return "a mask needs classify mark";
 	return resolve_given(config, s->threshold, threshold) ?:
-	       resolve_level(config, s->ecn, &ecn);
+	       resolve_level(config, s->ecn, &ecn) ?:
+	       check_deadline(s->deadline);
+}
+
+static u32 default_memlimit(const struct tl_config *config)
+{
+	u64 bytes = (u64)config->limit * (config->bytes ? MEMORY_PER_BYTE : MEMORY_PER_PACKET);
+
+	return clamp_t(u64, bytes, MEMORY_LEAST, U32_MAX);
 }
 
 /**
  * tl_config_change - alter a configuration as a request says
  * @config: a copy of the present one, or zeroes for a new qdisc; ruined by a refusal
  * @request: what to alter
- * @mtu: the quantum of a weighted band that is given none
+ * @mtu: bytes in a full-sized packet
  * @refusal: receives the cause of a refusal
  *
  * Return: 0, or -EINVAL.
@@ -178,8 +208,9 @@ int tl_config_change(struct tl_config *config, const struct tl_settings *request
 	const char *why;
 	int band;
 
-	if (tl_settings_merge(s, request, mtu, refusal))
+	if (tl_settings_merge(s, request, mtu, config->children, refusal))
 		return -EINVAL;
+	config->children &= BIT(s->bands) - 1;
 
 	config->bytes = s->limit.kind == TC_TWOLEVEL_LEVEL_BYTES;
 	config->limit = s->limit.value;
@@ -196,6 +227,135 @@ int tl_config_change(struct tl_config *config, const struct tl_settings *request
 		config->split_gso = s->rate && s->rate <= SPLIT_GSO_RATE;
 	else
 		config->split_gso = s->split_gso == TC_TWOLEVEL_SPLIT_ALWAYS;
+	config->memlimit = s->memlimit ?: default_memlimit(config);
 	tl_map_build(config->class_of, s);
 	return 0;
+}
+
+/* A share of 0 is a way to refuse a color. Anything else should hold a packet. */
+static bool is_too_small(const u32 amount[TL_COLORS], u32 color, u32 full_size)
+{
+	return amount[color] < full_size && (amount[color] || color == TC_TWOLEVEL_COMMITTED);
+}
+
+/* One cause is given once: what follows from a better color, or from the limit, is not. */
+static const char *warn_of_room(const struct tl_config *config, u32 band, u32 mtu)
+{
+	static const char * const small[TL_COLORS][2] = {
+		{ "committed admits no full-sized packet", "committed is in bytes here: it admits no full-sized packet" },
+		{ "excess admits no full-sized packet", "excess is in bytes here: it admits no full-sized packet" },
+		{ "violate admits no full-sized packet", "violate is in bytes here: it admits no full-sized packet" },
+	};
+	const struct tl_band_config *b = &config->band[band];
+	const struct tl_settings *s = &config->settings;
+	u32 color, full_size = config->bytes ? mtu : 1;
+
+	if (config->limit < full_size)
+		return "limit is in bytes, and holds no full-sized packet";
+	for (color = 0; color < TL_COLORS; color++) {
+		u32 kind = s->band[band].threshold[color].kind ?: s->threshold[color].kind;
+
+		if (is_too_small(b->threshold, color, full_size))
+			return small[color][config->bytes && kind == TC_TWOLEVEL_LEVEL_NUMBER];
+		if (is_too_small(b->cap, color, full_size))
+			return color ? "cap admits no full-sized excess or violate packet" :
+				       "cap admits no full-sized packet";
+	}
+	return NULL;
+}
+
+static const char *warn_of_meter(const struct tl_config *config, u32 band, u32 mtu)
+{
+	const struct tl_band_settings *b = &config->settings.band[band];
+
+	if (b->cbs && b->cbs < mtu)
+		return "cbs is too small to commit a full-sized packet";
+	if (b->ebs && b->ebs < mtu)
+		return "ebs is too small for a full-sized packet";
+	return NULL;
+}
+
+static const char *warn_of_levels(const struct tl_config *config, u32 band, u32 mtu)
+{
+	const struct tl_band_config *b = &config->band[band];
+	u32 most = b->threshold[TC_TWOLEVEL_COMMITTED];
+
+	if (b->ecn != TL_OFF && b->ecn >= most &&
+	    config->settings.mode == TC_TWOLEVEL_MODE_THRESHOLD)
+		return "ecn is not below committed, so it marks nothing";
+	if (b->cross != TL_OFF && b->cross > min(most, b->cap[TC_TWOLEVEL_COMMITTED]))
+		return "cross is more than the band can hold";
+	if (b->cross != TL_OFF && !band)
+		return "cross does nothing in the first band";
+	return NULL;
+}
+
+static const char *warn_of_deadline(const struct tl_config *config, u32 band, u32 mtu)
+{
+	u64 us = config->band[band].deadline, rate = config->settings.rate;
+
+	if (us == TL_OFF)
+		return config->children & BIT(band) ? "a band with a child needs a deadline" : NULL;
+	if (rate && us < div64_u64((u64)mtu * USEC_PER_SEC, rate))
+		return "deadline is shorter than one full-sized packet takes";
+	return NULL;
+}
+
+static const char *warn_of_link(const struct tl_config *config, u32 band, u32 mtu)
+{
+	const struct tl_settings *s = &config->settings;
+	u64 committed = 0;
+	u32 i;
+
+	for (i = 0; i < s->bands; i++)
+		committed += s->band[i].cir;
+	if (s->rate && committed > s->rate)
+		return "the cirs add up to more than rate";
+	if (s->mpu > mtu)
+		return "mpu is more than a full-sized packet";
+	if (s->overhead > (s64)mtu)
+		return "overhead is more than a full-sized packet";
+	return NULL;
+}
+
+static const char *warn_of_memory(const struct tl_config *config, u32 band, u32 mtu)
+{
+	/* The buffer around a packet is seldom much less than the packet again. */
+	if (config->memlimit < 2ULL * mtu)
+		return "memlimit may hold no full-sized packet";
+	if (config->bytes && config->memlimit < config->limit)
+		return "memlimit is below limit, which is never reached";
+	return NULL;
+}
+
+/**
+ * tl_config_warnings - list the settings that are accepted, but cannot work
+ * @config: as tl_config_change() left it
+ * @mtu: bytes in a full-sized packet
+ * @list: receives the warnings, the gravest first
+ * @room: how many @list can take
+ *
+ * Return: how many it was given.
+ */
+u32 tl_config_warnings(const struct tl_config *config, u32 mtu, struct tl_refusal *list, u32 room)
+{
+	static const char *(* const checks[])(const struct tl_config *, u32, u32) = {
+		warn_of_room, warn_of_meter, warn_of_memory, warn_of_link, warn_of_deadline,
+		warn_of_levels,
+	};
+	u32 i, band, count = 0, bands = config->settings.bands;
+
+	for (i = 0; i < ARRAY_SIZE(checks); i++) {
+		const char *first = checks[i](config, 0, mtu);
+		bool everywhere = true;
+
+		for (band = 1; band < bands; band++)
+			everywhere &= checks[i](config, band, mtu) == first;
+		for (band = 0; band < (everywhere ? 1 : bands) && count < room; band++) {
+			list[count].why = checks[i](config, band, mtu);
+			list[count].band = everywhere ? -1 : band;
+			count += !!list[count].why;
+		}
+	}
+	return count;
 }

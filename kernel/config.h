@@ -15,6 +15,7 @@ struct tl_band_config {
 	u32 cross;
 	u32 ecn;
 	u32 quantum;		/* bytes; 0 unless the band is weighted */
+	u32 deadline;		/* microseconds, or TL_OFF */
 };
 
 struct tl_config {
@@ -22,11 +23,18 @@ struct tl_config {
 	bool bytes;			/* the limit's unit, else packets */
 	bool split_gso;
 	u32 limit;
+	u32 memlimit;			/* bytes */
+	u32 children;			/* a bit for each band; its user sets these */
 	struct tl_band_config band[TL_BANDS];
 	struct tl_settings settings;
 };
 
 int tl_config_change(struct tl_config *config, const struct tl_settings *request, u32 mtu,
 		     struct tl_refusal *refusal);
+
+/* Each names the word at fault. One that holds for every band is given once. */
+#define TL_MAX_WARNINGS	32
+
+u32 tl_config_warnings(const struct tl_config *config, u32 mtu, struct tl_refusal *list, u32 room);
 
 #endif /* _TWOLEVEL_CONFIG_H */

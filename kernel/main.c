@@ -75,7 +75,8 @@ static noinline struct sk_buff *tl_dequeue_in_full(struct Qdisc *sch)
 	}
 	skb = tl_take(sch, &class);
 	if (shaper->byte_time)
-		tl_shaper_send(shaper, qdisc_pkt_len(skb), tl_segments(skb), !q->buffer.busy);
+		tl_shaper_send(shaper, qdisc_pkt_len(skb) / tl_segments(skb), tl_segments(skb),
+			       !q->buffer.busy);
 	if (q->bin_width && tl_cb(skb)->arrived)
 		tl_count_wait(&q->buffer.class[class], now - tl_cb(skb)->arrived);
 	return skb;

@@ -70,7 +70,7 @@ static u32 mark_class(u32 mark)
 
 bool tl_map_has_key(u32 classify, u32 key)
 {
-	if (key >= TC_TWOLEVEL_KEY_ARP && key <= TC_TWOLEVEL_KEY_OTHER)
+	if (key >= TC_TWOLEVEL_KEY_ARP && key <= TC_TWOLEVEL_KEY_CONTROL)
 		return true;
 
 	switch (classify) {
@@ -89,10 +89,9 @@ static u32 default_class(u32 classify, u32 key)
 {
 	if (key >= TL_KEY_FALLBACK)
 		return dscp_class(key - TL_KEY_FALLBACK);
-	if (key == TC_TWOLEVEL_KEY_ARP)
+	if (key == TC_TWOLEVEL_KEY_ARP || key == TC_TWOLEVEL_KEY_ND ||
+	    key == TC_TWOLEVEL_KEY_CONTROL)
 		return COMMITTED(0);
-	if (key == TC_TWOLEVEL_KEY_ND)
-		return COMMITTED(2);
 	if (key == TC_TWOLEVEL_KEY_OTHER || !tl_map_has_key(classify, key))
 		return UNMARKED;
 

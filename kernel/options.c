@@ -22,6 +22,9 @@ static const struct nla_policy band_policy[TCA_TWOLEVEL_BAND_MAX + 1] = {
 	[TCA_TWOLEVEL_BAND_EBS]		= { .type = NLA_U32 },
 	[TCA_TWOLEVEL_BAND_AWARE]	= { .type = NLA_U32 },
 	[TCA_TWOLEVEL_BAND_REMARK]	= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_BAND_DEADLINE]	= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_BAND_CIR_SHARE]	= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_BAND_EIR_SHARE]	= { .type = NLA_U32 },
 };
 
 static const struct nla_policy qdisc_policy[TCA_TWOLEVEL_MAX + 1] = {
@@ -48,6 +51,10 @@ static const struct nla_policy qdisc_policy[TCA_TWOLEVEL_MAX + 1] = {
 	[TCA_TWOLEVEL_BAND]		= { .type = NLA_NESTED },
 	[TCA_TWOLEVEL_PARTIAL]		= { .type = NLA_REJECT,
 					    .reject_message = "a partial dump is no request" },
+	[TCA_TWOLEVEL_DEADLINE]		= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_FRAMING]		= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_WASH]		= { .type = NLA_U32 },
+	[TCA_TWOLEVEL_MEMLIMIT]		= { .type = NLA_U32 },
 };
 
 /* Returns the bits of the fields that it found. */
@@ -114,7 +121,7 @@ int tl_options_parse(struct tl_settings *request, struct nlattr *opt,
 	}
 	if (!get_array(request, tb[TCA_TWOLEVEL_MAP], request->map, sizeof(request->map),
 		       &request->nr_map)) {
-		NL_SET_ERR_MSG(extack, "map must be at most 267 whole entries");
+		NL_SET_ERR_MSG(extack, "map must be at most 268 whole entries");
 		return -EINVAL;
 	}
 	nla_for_each_nested(attr, opt, left) {

@@ -9,7 +9,7 @@
 #include <linux/skbuff.h>
 #include <net/sch_generic.h>
 #else
-#include "tools/kernel_api.h"
+#include "user_api.h"
 #endif
 
 #include "twolevel_uapi.h"

@@ -9,6 +9,10 @@
 #define DEFAULT_LIMIT	1000
 #define DEFAULT_BANDS	4
 
+/* The default deadline is the longer of these. */
+#define DEADLINE_US		50000
+#define DEADLINE_PACKETS	20
+
 #define FIELD(type, member)	{ offsetof(type, member), sizeof_field(type, member) }
 #define QDISC_FIELD(member)	FIELD(struct tl_settings, member)
 #define BAND_FIELD(member)	FIELD(struct tl_band_settings, member)
@@ -31,6 +35,10 @@ const struct tl_field tl_fields[TCA_TWOLEVEL_MAX + 1] = {
 	[TCA_TWOLEVEL_MARK_MASK]	= QDISC_FIELD(mark_mask),
 	[TCA_TWOLEVEL_SPLIT_GSO]	= QDISC_FIELD(split_gso),
 	[TCA_TWOLEVEL_MONITOR]		= QDISC_FIELD(monitor),
+	[TCA_TWOLEVEL_DEADLINE]		= QDISC_FIELD(deadline),
+	[TCA_TWOLEVEL_FRAMING]		= QDISC_FIELD(framing),
+	[TCA_TWOLEVEL_WASH]		= QDISC_FIELD(wash),
+	[TCA_TWOLEVEL_MEMLIMIT]		= QDISC_FIELD(memlimit),
 };
 
 const struct tl_field tl_band_fields[TCA_TWOLEVEL_BAND_MAX + 1] = {
@@ -46,6 +54,9 @@ const struct tl_field tl_band_fields[TCA_TWOLEVEL_BAND_MAX + 1] = {
 	[TCA_TWOLEVEL_BAND_EBS]		= BAND_FIELD(ebs),
 	[TCA_TWOLEVEL_BAND_AWARE]	= BAND_FIELD(aware),
 	[TCA_TWOLEVEL_BAND_REMARK]	= BAND_FIELD(remark),
+	[TCA_TWOLEVEL_BAND_DEADLINE]	= BAND_FIELD(deadline),
+	[TCA_TWOLEVEL_BAND_CIR_SHARE]	= BAND_FIELD(cir_share),
+	[TCA_TWOLEVEL_BAND_EIR_SHARE]	= BAND_FIELD(eir_share),
 };
 
 /* Copies the fields that are @named, and returns those that are now set. */
@@ -94,11 +105,23 @@ static bool keeps_amounts(const struct tl_settings *s, const struct tl_settings 
 	return false;
 }
 
-static void merge_band(struct tl_band_settings *b, const struct tl_band_settings *request)
+/* Never 0, which would unset it: a share of no rate is refused later. */
+static u64 share_of(u64 rate, u32 share)
 {
-	bool no_cir = (request->named & BIT(TCA_TWOLEVEL_BAND_CIR)) && !request->cir;
-	bool no_eir = (request->named & BIT(TCA_TWOLEVEL_BAND_EIR)) && !request->eir;
+	return div_u64(rate * share, TC_TWOLEVEL_WHOLE) ?: 1;
+}
 
+static void merge_band(struct tl_band_settings *b, const struct tl_band_settings *request, u64 rate)
+{
+	bool names_cir = request->named & BIT(TCA_TWOLEVEL_BAND_CIR);
+	bool names_eir = request->named & BIT(TCA_TWOLEVEL_BAND_EIR);
+	bool no_cir = names_cir && !request->cir && !request->cir_share;
+	bool no_eir = names_eir && !request->eir && !request->eir_share;
+
+	if (names_cir)
+		b->cir_share = 0;
+	if (names_eir || no_cir)
+		b->eir_share = 0;
 	if (no_cir) {
 		b->cbs = 0;
 		b->eir = 0;
@@ -107,7 +130,39 @@ static void merge_band(struct tl_band_settings *b, const struct tl_band_settings
 	}
 	if (no_cir || no_eir)
 		b->ebs = 0;
-	b->named = merge_fields(b, request, request->named, tl_band_fields, TCA_TWOLEVEL_BAND_MAX);
+	merge_fields(b, request, request->named, tl_band_fields, TCA_TWOLEVEL_BAND_MAX);
+	if (b->cir_share)
+		b->cir = share_of(rate, b->cir_share);
+	if (b->eir_share)
+		b->eir = share_of(rate, b->eir_share);
+	b->named = merge_fields(b, b, 0, tl_band_fields, TCA_TWOLEVEL_BAND_MAX);
+}
+
+static u32 default_deadline(u64 rate, u32 mtu)
+{
+	u64 us = rate ? div64_u64((u64)mtu * DEADLINE_PACKETS * USEC_PER_SEC + rate - 1, rate) : 0;
+
+	return clamp_t(u64, us, DEADLINE_US, TC_TWOLEVEL_MAX_DEADLINE);
+}
+
+/* A dump always holds the limit and the deadline, so that it pastes back to the
+ * same behaviour. Those that nobody gave are worked out anew at each change.
+ */
+static void imply_defaults(struct tl_settings *s, const struct tl_settings *request, u32 mtu,
+			   bool has_child)
+{
+	s->implied &= ~request->named;
+	if (s->limit.kind == TC_TWOLEVEL_LEVEL_UNSET) {
+		s->limit = (struct tc_twolevel_level){ TC_TWOLEVEL_LEVEL_NUMBER, DEFAULT_LIMIT };
+		s->implied |= BIT(TCA_TWOLEVEL_LIMIT);
+	}
+	if (s->deadline && !(s->implied & BIT(TCA_TWOLEVEL_DEADLINE)))
+		return;
+	s->implied |= BIT(TCA_TWOLEVEL_DEADLINE);
+	if (has_child || (s->implied & BIT(TCA_TWOLEVEL_LIMIT)))
+		s->deadline = default_deadline(s->rate, mtu);
+	else
+		s->deadline = TC_TWOLEVEL_DEADLINE_OFF;
 }
 
 /* Settles bands, strict, quanta and fifo. @s holds the request's fields already,
@@ -177,13 +232,14 @@ static void name_what_is_set(struct tl_settings *s)
  * tl_settings_merge - alter settings as a request says
  * @s: the present settings, or zeroes for a new qdisc; ruined by a refusal
  * @request: what to alter
- * @mtu: the quantum of a weighted band that is given none
+ * @mtu: bytes in a full-sized packet
+ * @children: a bit for each band that has a child
  * @refusal: receives the cause of a refusal
  *
  * Return: 0, or -EINVAL.
  */
 int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, u32 mtu,
-		      struct tl_refusal *refusal)
+		      u32 children, struct tl_refusal *refusal)
 {
 	u32 band, old_strict, old_unit;
 
@@ -197,6 +253,7 @@ int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, 
 	if (tl_names(request, TCA_TWOLEVEL_RATE) && !request->rate) {
 		s->overhead = 0;
 		s->mpu = 0;
+		s->framing = 0;
 	}
 	if (tl_names(request, TCA_TWOLEVEL_CLASSIFY) && request->classify != s->classify) {
 		s->mark_mask = 0;
@@ -204,11 +261,10 @@ int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, 
 	}
 	merge_fields(s, request, request->named, tl_fields, TCA_TWOLEVEL_MAX);
 	s->fresh = 0;
-	if (s->limit.kind == TC_TWOLEVEL_LEVEL_UNSET)
-		s->limit = (struct tc_twolevel_level){ TC_TWOLEVEL_LEVEL_NUMBER, DEFAULT_LIMIT };
 
 	if (merge_scheduler(s, request, old_strict, mtu, refusal))
 		return -EINVAL;
+	imply_defaults(s, request, mtu, children & (BIT(s->bands) - 1));
 	if (old_unit != s->limit.kind && keeps_amounts(s, request))
 		return tl_refuse(refusal, -1,
 				 "limit changes its unit: give each numeric threshold again");
@@ -217,7 +273,7 @@ int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, 
 		if (band >= s->bands && request->band[band].named)
 			return tl_refuse(refusal, band, "no such band: raise bands");
 		if (band < s->bands)
-			merge_band(&s->band[band], &request->band[band]);
+			merge_band(&s->band[band], &request->band[band], s->rate);
 		else
 			memset(&s->band[band], 0, sizeof(s->band[band]));
 	}

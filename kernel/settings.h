@@ -5,29 +5,33 @@
 
 #include "portable.h"
 
-#define TL_KEYS		(TC_TWOLEVEL_KEY_OTHER + 1)
+#define TL_KEYS		(TC_TWOLEVEL_KEY_CONTROL + 1)
 
 /* The uapi header gives each field's meaning. Zero is unset. */
 struct tl_band_settings {
 	u32 named;		/* BIT(TCA_TWOLEVEL_BAND_*) of the fields that count */
 	struct tc_twolevel_level threshold[TL_COLORS];
 	struct tc_twolevel_level ecn, cap, cross;
-	u64 cir, eir;
+	u64 cir, eir;		/* once merged, these hold what the shares come to */
+	u32 cir_share, eir_share;
 	u32 cbs, ebs;
 	u32 aware, remark;
+	u32 deadline;
 };
 
 struct tl_settings {
 	u32 named;		/* BIT(TCA_TWOLEVEL_*) of the fields that count */
+	u32 implied;		/* the part of @named that nobody gave: LIMIT, DEADLINE */
 	u32 fresh;
 	struct tc_twolevel_level limit;
 	u32 bands, strict, fifo, mode;
 	struct tc_twolevel_level threshold[TL_COLORS], ecn;
 	u64 rate;
 	s32 overhead;
-	u32 mpu;
+	u32 mpu, framing;
 	u32 classify, mark_mask;
-	u32 split_gso, monitor;
+	u32 split_gso, monitor, wash;
+	u32 memlimit, deadline;
 	u32 nr_quanta, nr_map;
 	u32 quanta[TL_BANDS];
 	struct tc_twolevel_map map[TL_KEYS];
@@ -45,7 +49,7 @@ struct tl_field {
 extern const struct tl_field tl_fields[TCA_TWOLEVEL_MAX + 1];
 extern const struct tl_field tl_band_fields[TCA_TWOLEVEL_BAND_MAX + 1];
 
-/* Why a request is refused. */
+/* Why a request is refused, or why a setting cannot work. */
 struct tl_refusal {
 	const char *why;
 	int band;		/* negative if no one band is the cause */
@@ -63,7 +67,13 @@ static inline bool tl_names(const struct tl_settings *s, int attr)
 	return s->named & BIT(attr);
 }
 
+/* In microseconds, or TC_TWOLEVEL_DEADLINE_OFF. A dump of release 1.0 has none. */
+static inline u32 tl_deadline_of(const struct tl_settings *s, u32 band)
+{
+	return s->band[band].deadline ?: s->deadline ?: TC_TWOLEVEL_DEADLINE_OFF;
+}
+
 int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, u32 mtu,
-		      struct tl_refusal *refusal);
+		      u32 children, struct tl_refusal *refusal);
 
 #endif /* _TWOLEVEL_SETTINGS_H */

@@ -20,16 +20,20 @@ struct tl_shaper {
 	u64 free_at;		/* ns; when the link is next free */
 	u32 fraction;		/* of a ns after that */
 	s32 overhead;
-	u32 mpu;
+	u32 mpu, framing;
 	bool idle;		/* nothing has waited for @free_at */
 };
 
-/* The bytes that @segs packets of @len bytes in all take on the link. */
-static inline u32 tl_wire_len(const struct tl_shaper *sh, u32 len, u32 segs)
+/* The bytes that @count packets, of @len bytes each, take on the link. */
+static inline u32 tl_wire_len(const struct tl_shaper *sh, u32 len, u32 count)
 {
-	s64 wire = max_t(s64, len + (s64)sh->overhead * segs, (s64)sh->mpu * segs);
+	u32 wire = max_t(s64, (s64)len + sh->overhead, sh->mpu ?: 1);
 
-	return clamp_t(s64, wire, 1, TL_MAX_WIRE_LEN);
+	if (sh->framing == TC_TWOLEVEL_FRAMING_ATM)
+		wire = (wire + 47) / 48 * 53;
+	else if (sh->framing == TC_TWOLEVEL_FRAMING_PTM)
+		wire += (wire + 63) / 64;
+	return min_t(u64, (u64)wire * count, TL_MAX_WIRE_LEN);
 }
 
 /* May a packet that is waiting leave? If not, it may at @sh->free_at. */
@@ -47,9 +51,10 @@ static inline bool tl_shaper_is_free(struct tl_shaper *sh, u64 now)
 	return true;
 }
 
-static inline void tl_shaper_send(struct tl_shaper *sh, u32 len, u32 segs, bool was_last)
+/* Charges for @count packets of @len bytes each. */
+static inline void tl_shaper_send(struct tl_shaper *sh, u32 len, u32 count, bool was_last)
 {
-	u64 time = tl_wire_len(sh, len, segs) * sh->byte_time + sh->fraction;
+	u64 time = tl_wire_len(sh, len, count) * sh->byte_time + sh->fraction;
 
 	sh->free_at += time >> TL_TIME_SHIFT;
 	sh->fraction = time & (BIT(TL_TIME_SHIFT) - 1);
@@ -66,6 +71,7 @@ static inline void tl_shaper_configure(struct tl_shaper *sh, const struct tl_set
 
 	sh->overhead = s->overhead;
 	sh->mpu = s->mpu;
+	sh->framing = s->framing;
 	if (byte_time == sh->byte_time)
 		return;
 	if (sh->byte_time && sh->free_at > now)

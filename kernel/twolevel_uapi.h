@@ -8,9 +8,10 @@
  *
  * A request alters only what it names, and either all of that or nothing. To
  * unset a value send 0, except for STRICT. A dump holds LIMIT, BANDS, MODE,
- * CLASSIFY and whatever else is set, and is itself a valid request. Nests carry
- * NLA_F_NESTED. Unknown attributes are refused; of repeated ones the last
- * counts. Rates are in bytes per second. A "level" is struct tc_twolevel_level.
+ * CLASSIFY, DEADLINE and whatever else is set, and is itself a valid request.
+ * Nests carry NLA_F_NESTED. Unknown attributes are refused; of repeated ones the
+ * last counts. Rates are in bytes per second, and shares out of
+ * TC_TWOLEVEL_WHOLE. A "level" is struct tc_twolevel_level.
  *
  * TCA_OPTIONS
  *   TCA_TWOLEVEL_FRESH       u32    1: start from the defaults, not from the
@@ -25,15 +26,21 @@
  *   TCA_TWOLEVEL_EXCESS      level   | for each band that has
  *   TCA_TWOLEVEL_VIOLATE     level   | none of its own
  *   TCA_TWOLEVEL_ECN         level  /
- *   TCA_TWOLEVEL_RATE        u64    unsetting it unsets OVERHEAD and MPU
+ *   TCA_TWOLEVEL_RATE        u64    unsetting it unsets OVERHEAD, MPU and FRAMING
  *   TCA_TWOLEVEL_OVERHEAD    s32    bytes that the shaper adds to a packet
  *   TCA_TWOLEVEL_MPU         u32    least bytes that it charges for one
+ *   TCA_TWOLEVEL_FRAMING     u32    enum tc_twolevel_framing
  *   TCA_TWOLEVEL_CLASSIFY    u32    enum tc_twolevel_classify; a different one
  *                                   unsets MAP and MARK_MASK
  *   TCA_TWOLEVEL_MARK_MASK   u32    the bits of skb->mark that are the key
  *   TCA_TWOLEVEL_MAP         struct tc_twolevel_map[], applied in order
  *   TCA_TWOLEVEL_SPLIT_GSO   u32    enum tc_twolevel_split
  *   TCA_TWOLEVEL_MONITOR     u32    1: measure waiting time and occupancy
+ *   TCA_TWOLEVEL_WASH        u32    1: clear the DSCP after classifying
+ *   TCA_TWOLEVEL_MEMLIMIT    u32    bytes of memory that packets may hold
+ *   TCA_TWOLEVEL_DEADLINE    u32    microseconds, or DEADLINE_OFF. While unset it
+ *                                   follows RATE, and is off if LIMIT is set and
+ *                                   no band has a child
  *   TCA_TWOLEVEL_BAND        nest, one for each band with settings of its own
  *     TCA_TWOLEVEL_BAND_INDEX      u32    required
  *     TCA_TWOLEVEL_BAND_COMMITTED  level
@@ -48,14 +55,20 @@
  *     TCA_TWOLEVEL_BAND_EBS        u32    bytes
  *     TCA_TWOLEVEL_BAND_AWARE      u32    1: the meter only worsens a color
  *     TCA_TWOLEVEL_BAND_REMARK     u32    1: write the color into the packet
+ *     TCA_TWOLEVEL_BAND_DEADLINE   u32    microseconds, or DEADLINE_OFF
+ *     TCA_TWOLEVEL_BAND_CIR_SHARE  u32    \ of RATE. It overrides CIR or EIR, and
+ *     TCA_TWOLEVEL_BAND_EIR_SHARE  u32    / naming that alone unsets it
  *   TCA_TWOLEVEL_PARTIAL     flag   the message had no room for MAP and BAND
  *                                   (dumps only)
+ *   TCA_TWOLEVEL_PLACE       struct tc_twolevel_place, with PARTIAL
  *
  * Statistics
  * ==========
  *
  * TCA_STATS_APP
  *   TCA_TWOLEVEL_STATS_PEAK       u32    greatest occupancy, in the limit's unit
+ *   TCA_TWOLEVEL_STATS_MEMORY     struct tc_twolevel_memory
+ *   TCA_TWOLEVEL_STATS_CHILDREN   u32    a bit for each band that has a child
  *   TCA_TWOLEVEL_STATS_BIN_WIDTH  u32    occupancy that one bin spans  \ with
  *   TCA_TWOLEVEL_STATS_HISTOGRAM  u64[]  arrivals, by what they found  / MONITOR
  *   TCA_TWOLEVEL_STATS_BAND       nest, one for each band
@@ -63,6 +76,7 @@
  *     TCA_TWOLEVEL_BAND_STATS_COMMITTED  struct tc_twolevel_counters
  *     TCA_TWOLEVEL_BAND_STATS_EXCESS     struct tc_twolevel_counters
  *     TCA_TWOLEVEL_BAND_STATS_VIOLATE    struct tc_twolevel_counters
+ *   TCA_TWOLEVEL_STATS_PLACE      struct tc_twolevel_place, if the bands are left out
  *
  * A class has the same, with its own band only. Arrays and structures are
  * aligned to 4 bytes, so copy them out; the counters may grow at their end.
@@ -86,6 +100,8 @@
 #define TC_TWOLEVEL_MIN_OVERHEAD	(-64)
 #define TC_TWOLEVEL_MAX_OVERHEAD	65535
 #define TC_TWOLEVEL_MAX_MPU		65535
+#define TC_TWOLEVEL_MAX_DEADLINE	1000000000	/* 1000 s */
+#define TC_TWOLEVEL_DEADLINE_OFF	0xffffffffU
 #define TC_TWOLEVEL_STRICT_ALL		0xffffffffU
 #define TC_TWOLEVEL_WHOLE		1000000		/* 100% */
 #define TC_TWOLEVEL_BINS		64
@@ -116,6 +132,12 @@ enum tc_twolevel_split {
 	TC_TWOLEVEL_SPLIT_NEVER,
 };
 
+enum tc_twolevel_framing {
+	TC_TWOLEVEL_FRAMING_NONE,
+	TC_TWOLEVEL_FRAMING_ATM,	/* 53 bytes for each 48 begun */
+	TC_TWOLEVEL_FRAMING_PTM,	/* one more byte for each 64 begun */
+};
+
 enum tc_twolevel_level_kind {
 	TC_TWOLEVEL_LEVEL_UNSET,
 	TC_TWOLEVEL_LEVEL_NUMBER,	/* in the limit's unit */
@@ -135,6 +157,7 @@ enum tc_twolevel_key {
 	TC_TWOLEVEL_KEY_ARP = 264,
 	TC_TWOLEVEL_KEY_ND,		/* IPv6 neighbour discovery */
 	TC_TWOLEVEL_KEY_OTHER,		/* a packet that has no key */
+	TC_TWOLEVEL_KEY_CONTROL,	/* what keeps a link up: LACP, LLDP and the like */
 	TC_TWOLEVEL_KEY_DSCP = 0x4000,	/* plus a DSCP: refused by other classifiers */
 	TC_TWOLEVEL_KEY_ALL = 0xffff,	/* only to unset the whole map */
 };
@@ -173,6 +196,11 @@ enum {
 	TCA_TWOLEVEL_MONITOR,
 	TCA_TWOLEVEL_BAND,
 	TCA_TWOLEVEL_PARTIAL,
+	TCA_TWOLEVEL_DEADLINE,
+	TCA_TWOLEVEL_FRAMING,
+	TCA_TWOLEVEL_WASH,
+	TCA_TWOLEVEL_MEMLIMIT,
+	TCA_TWOLEVEL_PLACE,
 	__TCA_TWOLEVEL_MAX
 };
 
@@ -194,6 +222,9 @@ enum {
 	TCA_TWOLEVEL_BAND_EBS,
 	TCA_TWOLEVEL_BAND_AWARE,
 	TCA_TWOLEVEL_BAND_REMARK,
+	TCA_TWOLEVEL_BAND_DEADLINE,
+	TCA_TWOLEVEL_BAND_CIR_SHARE,
+	TCA_TWOLEVEL_BAND_EIR_SHARE,
 	__TCA_TWOLEVEL_BAND_MAX
 };
 
@@ -201,7 +232,8 @@ enum {
 
 /* Of one band and color. In packets, always:
  * offered = sent + refused + evicted + backlog, where refused is the sum of
- * its four causes.
+ * its four causes. A GSO packet is one packet, and several segments. All that a
+ * band gives to its child counts as excess.
  */
 struct tc_twolevel_counters {
 	__u64 offered_packets;
@@ -211,7 +243,7 @@ struct tc_twolevel_counters {
 	__u64 refused_threshold;
 	__u64 refused_cap;
 	__u64 refused_cross;
-	__u64 refused_other;	/* at a ceiling on memory, or GSO that would not split */
+	__u64 refused_other;	/* by MEMLIMIT or a child, or GSO that would not split */
 	__u64 evicted;
 	__u64 marked;		/* with ECN's CE */
 	__u64 wait_packets;	/* sent packets that MONITOR timed */
@@ -221,6 +253,23 @@ struct tc_twolevel_counters {
 	__u32 backlog_bytes;
 	__u32 standby_packets;	/* the part of the backlog that is on standby */
 	__u32 threshold;	/* in force, in the limit's unit */
+	__u64 expired;		/* the part of evicted that had waited its deadline */
+	__u64 offered_segments;
+	__u64 sent_segments;
+};
+
+/* Bytes that the packets hold, without those in children. */
+struct tc_twolevel_memory {
+	__u32 used;
+	__u32 peak;
+	__u32 limit;		/* in force */
+};
+
+/* Which qdisc this is, so that a reader can ask again with more room. */
+struct tc_twolevel_place {
+	__u32 ifindex;
+	__u32 parent;
+	__u32 handle;
 };
 
 enum {
@@ -230,6 +279,9 @@ enum {
 	TCA_TWOLEVEL_STATS_BIN_WIDTH,
 	TCA_TWOLEVEL_STATS_HISTOGRAM,
 	TCA_TWOLEVEL_STATS_BAND,
+	TCA_TWOLEVEL_STATS_MEMORY,
+	TCA_TWOLEVEL_STATS_CHILDREN,
+	TCA_TWOLEVEL_STATS_PLACE,
 	__TCA_TWOLEVEL_STATS_MAX
 };
 

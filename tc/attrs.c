@@ -141,9 +141,16 @@ static void get_band_stats(struct tl_stats *stats, const struct nlattr *nest)
 	stats->bands |= BIT(band);
 	for_each_attr(attr, (const void *)(nest + 1), len_of(nest)) {
 		u32 color = type_of(attr) - TCA_TWOLEVEL_BAND_STATS_COMMITTED;
+		struct tc_twolevel_counters *c;
 
-		if (color < TL_COLORS)
-			get(&stats->class[band][color], sizeof(stats->class[0][0]), attr);
+		if (color >= TL_COLORS)
+			continue;
+		c = &stats->class[band][color];
+		/* Release 1.0 counts no segments, and its packets are the nearest to them. */
+		if (get(c, sizeof(*c), attr) < sizeof(*c)) {
+			c->offered_segments = c->offered_packets;
+			c->sent_segments = c->sent_packets;
+		}
 	}
 }
 
@@ -154,6 +161,12 @@ void tl_stats_from_attrs(struct tl_stats *stats, const void *payload, int len)
 		switch (type_of(attr)) {
 		case TCA_TWOLEVEL_STATS_PEAK:
 			get(&stats->peak, sizeof(stats->peak), attr);
+			break;
+		case TCA_TWOLEVEL_STATS_MEMORY:
+			get(&stats->memory, sizeof(stats->memory), attr);
+			break;
+		case TCA_TWOLEVEL_STATS_CHILDREN:
+			get(&stats->children, sizeof(stats->children), attr);
 			break;
 		case TCA_TWOLEVEL_STATS_BIN_WIDTH:
 			get(&stats->bin_width, sizeof(stats->bin_width), attr);

@@ -11,12 +11,14 @@
 /* Room for the largest payload of TCA_OPTIONS. */
 struct tl_payload {
 	u32 len;
-	u32 data[1280];
+	u32 data[1536];
 };
 
 struct tl_stats {
 	u32 bands;		/* a bit for each band that the message held */
 	u32 peak;
+	u32 children;		/* a bit for each band that has a child */
+	struct tc_twolevel_memory memory;	/* .limit is 0 from release 1.0 */
 	u32 bin_width;		/* 0 if there is no histogram */
 	u64 histogram[TC_TWOLEVEL_BINS];
 	struct tc_twolevel_counters class[TL_BANDS][TL_COLORS];

@@ -1,26 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+
 #include "grammar.h"
 
 const char tl_words_help[] =
 	"    [ limit PACKETS | limit SIZE ]    1000; a suffix (b, kb, mb) means bytes\n"
+	"    [ deadline TIME | off ]           50ms, or more on a slow link; off with a limit\n"
 	"    [ bands N ]                       4; 1 to 16; band 0 is served first\n"
 	"    [ strict N ] [ quanta BYTES ... ] as in ets; all bands are strict by default\n"
 	"    [ fifo | nofifo ]                 one arrival order across all bands\n"
 	"    [ mode threshold | overwrite | pushout ]\n"
 	"    [ committed T ] [ excess T ] [ violate T ] [ ecn T ]   100%, 80%, 50%, off\n"
-	"    [ rate RATE [ overhead BYTES ] [ mpu BYTES ] | unlimited ]\n"
+	"    [ rate RATE [ overhead BYTES ] [ mpu BYTES ] [ atm | ptm | noatm ] | unlimited ]\n"
 	"    [ classify dscp | pcp | mpls | priority | mark [ MASK ] ]\n"
 	"    [ map KEY:BAND[:COLOR] ... ]\n"
 	"    [ split-gso | no-split-gso | auto-split-gso ] [ monitor | nomonitor ]\n"
+	"    [ wash | nowash ] [ memlimit SIZE ]\n"
 	"    [ band B [ committed T ] [ excess T ] [ violate T ] [ ecn T ]\n"
-	"             [ cap T ] [ cross T ]\n"
+	"             [ cap T ] [ cross T ] [ deadline TIME | off ]\n"
 	"             [ cir RATE cbs SIZE [ eir RATE ebs SIZE ]\n"
 	"               [ aware | noaware ] [ remark | noremark ] ] ] ...\n"
 	"\n"
 	"T is a number in the unit of limit, or a percentage of limit.\n"
+	"RATE may be a percentage: of the device's speed, or for cir and eir of rate.\n"
 	"COLOR is committed, excess or violate; or green, yellow or red.\n"
 	"KEY is a DSCP (ef, af41, 0 to 63), a PCP (0 to 7, 0de to 7de), an MPLS traffic\n"
-	"class, a priority or a mark (0 to 255); or arp, nd or other.\n"
+	"class, a priority or a mark (0 to 255); or arp, nd, control or other.\n"
 	"\"default\" in place of a value unsets it.\n";
 
 #define QDISC(name)	.attr = TCA_TWOLEVEL_##name
@@ -30,7 +35,7 @@ const char tl_words_help[] =
 #define THRESHOLD	TL_FORM_LEVEL, \
 			.takes = "a whole number in the unit of limit, or 0% to 100%"
 #define RATE		TL_FORM_RATE, .least = TC_TWOLEVEL_MIN_RATE, .most = TC_TWOLEVEL_MAX_RATE, \
-			.takes = "a rate from 8kbit to 400gbit, such as 100mbit"
+			.takes = "a rate from 8kbit to 400gbit, such as 100mbit, or a percentage"
 #define BURST		TL_FORM_SIZE, .least = 1, .most = TC_TWOLEVEL_MAX_BYTES, \
 			.takes = "a size from 1b to 2gb, such as 32kb"
 
@@ -56,6 +61,9 @@ const struct tl_word tl_words[] = {
 	  .most = TC_TWOLEVEL_MAX_OVERHEAD, .takes = "-64 to 65535 bytes" },
 	{ "mpu", TL_FORM_NUMBER, QDISC(MPU), .most = TC_TWOLEVEL_MAX_MPU,
 	  .takes = "0 to 65535 bytes" },
+	{ "atm", SWITCH(TC_TWOLEVEL_FRAMING_ATM), QDISC(FRAMING) },
+	{ "ptm", SWITCH(TC_TWOLEVEL_FRAMING_PTM), QDISC(FRAMING) },
+	{ "noatm", SWITCH(TC_TWOLEVEL_FRAMING_NONE), QDISC(FRAMING) },
 	{ "classify", TL_FORM_NAME, QDISC(CLASSIFY), .names = tl_classify_names,
 	  .takes = "dscp, pcp, mpls, priority or mark [ MASK ], where MASK is 1 to 0xffffffff" },
 	{ "map", TL_FORM_MAP, QDISC(MAP),
@@ -65,15 +73,71 @@ const struct tl_word tl_words[] = {
 	{ "auto-split-gso", SWITCH(TC_TWOLEVEL_SPLIT_AUTO), QDISC(SPLIT_GSO) },
 	{ "monitor", SWITCH(1), QDISC(MONITOR) },
 	{ "nomonitor", SWITCH(0), QDISC(MONITOR) },
+	{ "wash", SWITCH(1), QDISC(WASH) },
+	{ "nowash", SWITCH(0), QDISC(WASH) },
+	{ "memlimit", TL_FORM_SIZE, QDISC(MEMLIMIT), .least = 1, .most = U32_MAX,
+	  .takes = "a size from 1b to 4095mb, such as 32mb" },
 	{ "cap", THRESHOLD, BAND(CAP) },
 	{ "cross", THRESHOLD, BAND(CROSS) },
-	{ "cir", RATE, BAND(CIR) },
+	{ "cir", RATE, BAND(CIR), .share_attr = TCA_TWOLEVEL_BAND_CIR_SHARE },
 	{ "cbs", BURST, BAND(CBS) },
-	{ "eir", RATE, BAND(EIR) },
+	{ "eir", RATE, BAND(EIR), .share_attr = TCA_TWOLEVEL_BAND_EIR_SHARE },
 	{ "ebs", BURST, BAND(EBS) },
 	{ "aware", SWITCH(1), BAND(AWARE) },
 	{ "noaware", SWITCH(0), BAND(AWARE) },
 	{ "remark", SWITCH(1), BAND(REMARK) },
 	{ "noremark", SWITCH(0), BAND(REMARK) },
+	{ "deadline", TL_FORM_TIME, QDISC(DEADLINE), BAND(DEADLINE), .least = 1,
+	  .most = TC_TWOLEVEL_MAX_DEADLINE,
+	  .takes = "a time from 1us to 1000s, such as 20ms, or off" },
 	{}
 };
+
+/* What other qdiscs and switches call the same thing. */
+static const char * const synonyms[][2] = {
+	{ "bandwidth", "rate" }, { "ceil", "rate" }, { "maxrate", "rate" }, { "burst", "cbs" },
+	{ "latency", "deadline" }, { "target", "deadline" }, { "delay", "deadline" },
+	{ "memory_limit", "memlimit" }, { "priomap", "map" }, { "pir", "eir" }, { "pbs", "ebs" },
+	{ "buffer", "limit" }, { "weights", "quanta" }, { "linklayer", "atm" },
+};
+
+#define LONGEST_WORD	16
+
+/* How many letters must be added, dropped or replaced to make @text into @word. */
+static u32 distance(const char *text, const char *word)
+{
+	u32 row[LONGEST_WORD + 1], len = strnlen(word, LONGEST_WORD);
+
+	for (u32 i = 0; i <= len; i++)
+		row[i] = i;
+	for (; *text; text++) {
+		u32 diagonal = row[0]++;
+
+		for (u32 i = 1; i <= len; i++) {
+			u32 replaced = diagonal + (tolower((u8)*text) != word[i - 1]);
+
+			diagonal = row[i];
+			row[i] = min(row[i], row[i - 1]) + 1;
+			row[i] = min(row[i], replaced);
+		}
+	}
+	return row[len];
+}
+
+/* The word that was probably meant, or NULL if none is near. */
+const char *tl_nearest_word(const char *name)
+{
+	u32 least = distance(name, "band");
+	const char *nearest = "band";
+
+	for (size_t i = 0; i < ARRAY_SIZE(synonyms); i++)
+		if (distance(name, synonyms[i][0]) <= strlen(name) / 6)
+			return synonyms[i][1];
+	for (const struct tl_word *word = tl_words; word->name; word++) {
+		if (distance(name, word->name) < least) {
+			least = distance(name, word->name);
+			nearest = word->name;
+		}
+	}
+	return least <= strlen(name) / 2 ? nearest : NULL;
+}

@@ -10,6 +10,7 @@ enum tl_form {
 	TL_FORM_NUMBER,
 	TL_FORM_SIZE,
 	TL_FORM_RATE,
+	TL_FORM_TIME,
 	TL_FORM_LEVEL,
 	TL_FORM_NAME,
 	TL_FORM_QUANTA,
@@ -21,6 +22,7 @@ struct tl_word {
 	enum tl_form form;
 	int attr;		/* what it sets in the qdisc, or 0 */
 	int band_attr;		/* what it sets after "band B", or 0 */
+	int share_attr;		/* what a percentage sets in the band instead, or 0 */
 	s64 least, most;
 	const char *takes;	/* the accepted form, for errors */
 	const char * const *names;
@@ -33,11 +35,13 @@ extern const struct tl_word tl_words[];
 struct tl_value {
 	struct tc_twolevel_level level;
 	s64 number;
+	u32 share;		/* of a rate that was given in percent */
 };
 
 /* Is @word one that @s is shown with? @band is negative for the qdisc's own. */
 bool tl_word_is_shown(const struct tl_word *word, const struct tl_settings *s, int band,
 		      struct tl_value *value);
+const char *tl_nearest_word(const char *name);
 const char *tl_name_of(const char * const names[], u64 index);
 
 #endif /* _TWOLEVEL_GRAMMAR_H */

@@ -19,9 +19,9 @@ static struct tl_text time_text(double ns)
 static void print_row(FILE *out, int band, int color, const struct tc_twolevel_counters *c,
 		      bool timed)
 {
-	fprintf(out, "  %4d %-9s %9u %10llu %10llu %9llu %8llu %7llu %7u", band,
+	fprintf(out, "  %4d %-9s %9u %10llu %10llu %9llu %8llu %8llu %7llu %7u", band,
 		tl_color_names[color], c->threshold, c->offered_packets, c->sent_packets,
-		tl_refused(c), c->evicted, c->marked, c->backlog_packets);
+		tl_refused(c), c->evicted, c->expired, c->marked, c->backlog_packets);
 	if (timed && c->wait_packets)
 		fprintf(out, " %9s %9s", time_text(tl_mean_wait_ns(c)).s,
 			time_text(c->wait_peak_ns).s);
@@ -49,7 +49,7 @@ void tl_stats_print_table(FILE *out, const struct tl_stats *stats)
 
 	if (!stats->bands)
 		return;
-	fprintf(out, "  band color     threshold    offered       sent   refused  evicted  marked backlog%s",
+	fprintf(out, "  band color     threshold    offered       sent   refused  evicted  expired  marked backlog%s",
 		stats->bin_width ? " mean wait peak wait" : "");
 	print_nl();
 	for (int band = 0; band < TL_BANDS; band++) {
@@ -66,6 +66,11 @@ void tl_stats_print_table(FILE *out, const struct tl_stats *stats)
 	fprintf(out, "  refused by threshold %llu, cap %llu, cross %llu, other %llu; peak occupancy %u",
 		all.refused_threshold, all.refused_cap, all.refused_cross, all.refused_other,
 		stats->peak);
+	if (stats->memory.limit) {
+		print_nl();
+		fprintf(out, "  memory used %ub, peak %ub, of %s", stats->memory.used,
+			stats->memory.peak, tl_size_text(stats->memory.limit).s);
+	}
 	if (stats->bin_width) {
 		print_nl();
 		fprintf(out, "  arrivals found at most: 50%% %llu, 90%% %llu, 99%% %llu, 99.9%% %llu",

@@ -24,10 +24,12 @@ static int parse_options(const struct qdisc_util *qu, int argc, char **argv, str
 			return -1;
 		}
 	}
-	if (tl_words_parse(&request, argc, argv, &err)) {
+	if (tl_words_parse_for(dev, &request, argc, argv, &err)) {
 		fprintf(stderr, "twolevel: %s\n", err.text);
 		return -1;
 	}
+	if (*err.text)
+		fprintf(stderr, "Warning: twolevel: %s.\n", err.text);
 	tl_settings_to_attrs(&payload, &request);
 	return addattr_l(n, TC_REQUEST_SIZE, TCA_OPTIONS | NLA_F_NESTED, payload.data, payload.len);
 }

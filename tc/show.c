@@ -12,6 +12,9 @@ bool tl_word_is_shown(const struct tl_word *word, const struct tl_settings *s, i
 	*value = (struct tl_value){};
 	if (!attr || !((band < 0 ? s->named : s->band[band].named) & BIT(attr)))
 		return false;
+	if (word->share_attr)
+		value->share = *(const u32 *)((const void *)&s->band[band] +
+					      tl_band_fields[word->share_attr].offset);
 	if (word->form == TL_FORM_LEVEL)
 		value->level = *(const struct tc_twolevel_level *)at;
 	else if (field.size == sizeof(u64))
@@ -54,7 +57,11 @@ static void print_value(FILE *out, const struct tl_word *word, const struct tl_s
 		fprintf(out, " %s", tl_size_text(value.number).s);
 		break;
 	case TL_FORM_RATE:
-		fprintf(out, " %s", tl_rate_text(value.number).s);
+		fprintf(out, " %s", (value.share ? tl_share_text(value.share) :
+						   tl_rate_text(value.number)).s);
+		break;
+	case TL_FORM_TIME:
+		fprintf(out, " %s", tl_deadline_text(value.number).s);
 		break;
 	case TL_FORM_LEVEL:
 		fprintf(out, " %s", tl_level_text(value.level).s);

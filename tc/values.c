@@ -14,7 +14,7 @@ const char * const tl_mode_names[] = { "threshold", "overwrite", "pushout", NULL
 const char * const tl_classify_names[] = { "dscp", "pcp", "mpls", "priority", "mark", NULL };
 
 static const char * const light_names[] = { "green", "yellow", "red", NULL };
-static const char * const special_keys[] = { "arp", "nd", "other", NULL };
+static const char * const special_keys[] = { "arp", "nd", "other", "control", NULL };
 
 /* A list of these ends with a NULL name. */
 struct named {
@@ -28,7 +28,14 @@ static const struct named rate_units[] = {
 	{ "", 1.0 / 8 }, { "Tbit", 1e12 / 8 },
 	{ "Kibit", KIB / 8 }, { "Mibit", KIB * KIB / 8 }, { "Gibit", KIB * KIB * KIB / 8 },
 	{ "Bps", 1 }, { "KBps", 1e3 }, { "MBps", 1e6 }, { "GBps", 1e9 },
-	{ "KiBps", KIB }, { "MiBps", KIB * KIB }, { "GiBps", KIB * KIB * KIB }, {}
+	{ "KiBps", KIB }, { "MiBps", KIB * KIB }, { "GiBps", KIB * KIB * KIB },
+	{ "bit/s", 1.0 / 8 }, { "Kbit/s", 1e3 / 8 }, { "Mbit/s", 1e6 / 8 }, { "Gbit/s", 1e9 / 8 },
+	{ "Tbit/s", 1e12 / 8 }, {}
+};
+
+static const struct named time_units[] = {
+	{ "s", 1e6 }, { "sec", 1e6 }, { "secs", 1e6 }, { "ms", 1e3 }, { "msec", 1e3 },
+	{ "msecs", 1e3 }, { "us", 1 }, { "usec", 1 }, { "usecs", 1 }, { "", 1 }, {}
 };
 
 static const struct named size_units[] = {
@@ -115,14 +122,24 @@ bool tl_parse_size(const char *text, u32 *bytes)
 	return parse_u32_with_unit(text, size_units, bytes);
 }
 
+bool tl_parse_time(const char *text, u32 *microseconds)
+{
+	return parse_u32_with_unit(text, time_units, microseconds);
+}
+
+bool tl_parse_share(const char *text, u32 *share)
+{
+	return parse_u32_with_unit(text, share_units, share) && *share <= TC_TWOLEVEL_WHOLE;
+}
+
 bool tl_parse_level(const char *text, struct tc_twolevel_level *level)
 {
 	level->kind = TC_TWOLEVEL_LEVEL_NUMBER;
 	if (parse_u32_with_unit(text, packet_units, &level->value))
 		return strtod(text, NULL) == level->value;
 	level->kind = TC_TWOLEVEL_LEVEL_SHARE;
-	if (parse_u32_with_unit(text, share_units, &level->value))
-		return level->value <= TC_TWOLEVEL_WHOLE;
+	if (tl_parse_share(text, &level->value))
+		return true;
 	level->kind = TC_TWOLEVEL_LEVEL_BYTES;
 	return tl_parse_size(text, &level->value);
 }
@@ -193,6 +210,21 @@ struct tl_text tl_size_text(u32 bytes)
 	return exact_text(bytes, size_units);
 }
 
+struct tl_text tl_deadline_text(u32 microseconds)
+{
+	if (microseconds == TC_TWOLEVEL_DEADLINE_OFF)
+		return name_text("off");
+	if (microseconds >= 1000000)
+		return number_text(microseconds / 1e6, "s");
+	return microseconds >= 1000 ? number_text(microseconds / 1e3, "ms") :
+				      number_text(microseconds, "us");
+}
+
+struct tl_text tl_share_text(u32 share)
+{
+	return number_text(share / PERCENT, "%");
+}
+
 struct tl_text tl_level_text(struct tc_twolevel_level level)
 {
 	switch (level.kind) {
@@ -201,7 +233,7 @@ struct tl_text tl_level_text(struct tc_twolevel_level level)
 	case TC_TWOLEVEL_LEVEL_BYTES:
 		return tl_size_text(level.value);
 	case TC_TWOLEVEL_LEVEL_SHARE:
-		return number_text(level.value / PERCENT, "%");
+		return tl_share_text(level.value);
 	case TC_TWOLEVEL_LEVEL_OFF:
 		return name_text("off");
 	default:
@@ -212,7 +244,7 @@ struct tl_text tl_level_text(struct tc_twolevel_level level)
 struct tl_text tl_key_text(u32 classify, u32 key)
 {
 	key &= ~TC_TWOLEVEL_KEY_DSCP;
-	if (key >= TC_TWOLEVEL_KEY_ARP && key <= TC_TWOLEVEL_KEY_OTHER)
+	if (key >= TC_TWOLEVEL_KEY_ARP && key <= TC_TWOLEVEL_KEY_CONTROL)
 		return name_text(special_keys[key - TC_TWOLEVEL_KEY_ARP]);
 	if (key >= TC_TWOLEVEL_KEY_DEI)
 		return number_text(key - TC_TWOLEVEL_KEY_DEI, "de");

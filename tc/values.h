@@ -20,6 +20,8 @@ bool tl_parse_name(const char *text, const char * const names[], u32 *index);
 bool tl_parse_number(const char *text, u32 *number);
 bool tl_parse_rate(const char *text, u64 *bytes_per_second);
 bool tl_parse_size(const char *text, u32 *bytes);
+bool tl_parse_time(const char *text, u32 *microseconds);
+bool tl_parse_share(const char *text, u32 *share);
 bool tl_parse_level(const char *text, struct tc_twolevel_level *level);
 bool tl_parse_color(const char *text, u32 *color);
 bool tl_parse_dscp(const char *text, u32 *dscp);
@@ -28,6 +30,8 @@ bool tl_parse_key(const char *text, u32 *key);
 /* What these write, the parsers read back exactly. */
 struct tl_text tl_rate_text(u64 bytes_per_second);
 struct tl_text tl_size_text(u32 bytes);
+struct tl_text tl_deadline_text(u32 microseconds);
+struct tl_text tl_share_text(u32 share);
 struct tl_text tl_level_text(struct tc_twolevel_level level);
 struct tl_text tl_key_text(u32 classify, u32 key);
 

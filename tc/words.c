@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Parsing the qdisc's words into a request. */
 #include <ctype.h>
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
+#include <net/if.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "grammar.h"
 
@@ -9,8 +14,12 @@ struct parser {
 	char * const *next, * const *end;	/* the arguments that are left */
 	int band;				/* negative before "band B" */
 	const char *entry[TL_KEYS];		/* the text of each entry of the map */
+	const char *in_packets;			/* a threshold such as "100p" */
+	const char *dev;
 	struct tl_error *err;
 };
+
+#define warn(p, ...)	snprintf((p)->err->text, sizeof((p)->err->text), __VA_ARGS__)
 
 static const char *peek(const struct parser *p)
 {
@@ -43,6 +52,13 @@ static bool unsets(const struct tl_word *word, const char *text)
 	return !strcmp(text, "default") || (is_off(text) && !(never_absent & BIT(word->attr)));
 }
 
+/* It is named only if it is used, since an older module would refuse it. */
+static void store_share(struct tl_band_settings *b, int attr, u32 share)
+{
+	memcpy((void *)b + tl_band_fields[attr].offset, &share, sizeof(share));
+	b->named = share ? b->named | BIT(attr) : b->named & ~BIT(attr);
+}
+
 static void store(struct parser *p, const struct tl_word *word, struct tl_value value)
 {
 	struct tl_field field = tl_fields[word->attr];
@@ -53,6 +69,8 @@ static void store(struct parser *p, const struct tl_word *word, struct tl_value 
 		field = tl_band_fields[word->band_attr];
 		base = &p->request->band[p->band];
 		p->request->band[p->band].named |= BIT(word->band_attr);
+		if (word->share_attr)
+			store_share(base, word->share_attr, value.share);
 	} else {
 		p->request->named |= BIT(word->attr);
 	}
@@ -87,8 +105,14 @@ static bool parse_value(const struct tl_word *word, const char *text, struct tl_
 		value->number = number;
 		return good;
 	case TL_FORM_RATE:
+		if (tl_parse_share(text, &value->share))
+			return value->share;
 		good = tl_parse_rate(text, &rate);
 		value->number = rate;
+		break;
+	case TL_FORM_TIME:
+		good = tl_parse_time(text, &number);
+		value->number = number;
 		break;
 	case TL_FORM_NUMBER:
 		good = tl_parse_number(text + negative, &number);
@@ -143,7 +167,8 @@ static int parse_entry(struct parser *p, const struct tl_word *word)
 
 	if (!tl_parse_key(key_text, &key))
 		return refuse(p, "map key",
-			      "a DSCP's name, 0 to 255, 0de to 7de, arp, nd or other", key_text);
+			      "a DSCP's name, 0 to 255, 0de to 7de, arp, nd, control or other",
+			      key_text);
 	if (!rest && unsets(word, band_text))
 		return add_entry(p, key, 0);
 	if (!tl_parse_number(band_text, &band) || band >= TL_BANDS)
@@ -190,6 +215,8 @@ static struct tl_value unset(struct parser *p, const struct tl_word *word, const
 		value.number = TC_TWOLEVEL_STRICT_ALL;
 	if (word->attr == TCA_TWOLEVEL_ECN && is_for_band(p, word) && is_off(text))
 		value.level.kind = TC_TWOLEVEL_LEVEL_OFF;
+	if (word->form == TL_FORM_TIME && is_off(text))
+		value.number = TC_TWOLEVEL_DEADLINE_OFF;
 	if (word->attr == TCA_TWOLEVEL_QUANTA) {
 		r->nr_quanta = 0;
 		if (!tl_names(r, TCA_TWOLEVEL_STRICT))
@@ -199,9 +226,77 @@ static struct tl_value unset(struct parser *p, const struct tl_word *word, const
 	return value;
 }
 
+/* In bytes per second, or 0. Unlike sysfs, this follows the process's namespace. */
+static u64 speed_of(const char *dev)
+{
+	struct ethtool_cmd link = { .cmd = ETHTOOL_GSET };
+	struct ifreq request = { .ifr_data = (void *)&link };
+	int fd = socket(AF_UNIX, SOCK_DGRAM, 0);
+	bool known;
+
+	if (fd < 0)
+		return 0;
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", dev);
+	known = !ioctl(fd, SIOCETHTOOL, &request) && ethtool_cmd_speed(&link) != (u32)SPEED_UNKNOWN;
+	close(fd);
+	return known ? ethtool_cmd_speed(&link) * 125000ULL : 0;
+}
+
+/* As for tc's other qdiscs, the share is of the speed that the device has now. */
+static int share_of_speed(struct parser *p, const struct tl_word *word, struct tl_value *value)
+{
+	u64 speed;
+
+	if (!p->dev || !*p->dev)
+		return tl_fail(p->err, "bad rate \"%.80s\": a percentage needs a device", peek(p));
+	speed = speed_of(p->dev);
+	if (!speed)
+		return tl_fail(p->err, "bad rate \"%.80s\": %.16s does not tell its speed", peek(p),
+			       p->dev);
+	value->number = speed * value->share / TC_TWOLEVEL_WHOLE;
+	if (value->number < word->least || value->number > word->most)
+		return refuse(p, word->name, word->takes, peek(p));
+	return 0;
+}
+
+static bool ends_with(const char *text, const char *end)
+{
+	return strlen(text) >= strlen(end) && !strcmp(text + strlen(text) - strlen(end), end);
+}
+
+/* Some values mean in tc what few people would expect. */
+static void warn_of_unit(struct parser *p, const struct tl_word *word, struct tl_value value)
+{
+	const char *text = peek(p);
+
+	if (word->form == TL_FORM_RATE && (ends_with(text, "bps") || ends_with(text, "BPS")))
+		warn(p, "in tc, bps means bytes per second, so %s %.80s is %s; for bits, write bit",
+		     word->name, text, tl_rate_text(value.number).s);
+	if (word->form == TL_FORM_TIME && isdigit((u8)text[strlen(text) - 1]))
+		warn(p, "in tc, a time with no unit is in microseconds, so %s %.80s is %s",
+		     word->name, text, tl_deadline_text(value.number).s);
+	if (word->form == TL_FORM_LEVEL && word->attr != TCA_TWOLEVEL_LIMIT &&
+	    (ends_with(text, "p") || ends_with(text, "P")))
+		p->in_packets = text;
+}
+
+static int take_value(struct parser *p, const struct tl_word *word, struct tl_value *value)
+{
+	u32 time;
+
+	if (parse_value(word, peek(p), value)) {
+		warn_of_unit(p, word, *value);
+		return value->share && !word->share_attr ? share_of_speed(p, word, value) : 0;
+	}
+	if (word->form == TL_FORM_LEVEL && strpbrk(peek(p), "sS") && tl_parse_time(peek(p), &time))
+		return tl_fail(p->err, "bad %s \"%.80s\": it is packets or bytes; to bound the wait, give \"deadline %.80s\"",
+			       word->name, peek(p), peek(p));
+	return refuse(p, word->name, word->takes, peek(p));
+}
+
 static int parse_word(struct parser *p, const struct tl_word *word)
 {
-	struct tl_value value = { .number = word->least };
+	struct tl_value value = { .number = word->form == TL_FORM_SWITCH ? word->least : 0 };
 
 	if (!word->attr && p->band < 0)
 		return tl_fail(p->err, "%s belongs to a band: put \"band B\" before it",
@@ -219,8 +314,8 @@ static int parse_word(struct parser *p, const struct tl_word *word)
 		value = unset(p, word, peek(p));
 	else if (word->form == TL_FORM_QUANTA)
 		return parse_quanta(p, word);
-	else if (!parse_value(word, peek(p), &value))
-		return refuse(p, word->name, word->takes, peek(p));
+	else if (take_value(p, word, &value))
+		return -1;
 	p->next++;
 	store(p, word, value);
 	return word->attr == TCA_TWOLEVEL_CLASSIFY ? parse_mask(p, word) : 0;
@@ -281,21 +376,32 @@ static const struct tl_word *find_word(const char *name)
 	return NULL;
 }
 
-int tl_words_parse(struct tl_settings *request, int argc, char * const argv[],
-		   struct tl_error *err)
+static int refuse_word(const char *name, struct tl_error *err)
 {
-	struct parser p = { request, argv, argv + argc, .band = -1, .err = err };
+	const char *nearest = tl_nearest_word(name);
+
+	return tl_fail(err, "unknown word \"%.80s\": %s%s%s\"tc qdisc add twolevel help\" lists them",
+		       name, nearest ? "did you mean \"" : "", nearest ?: "", nearest ? "\"? " : "");
+}
+
+int tl_words_parse_for(const char *dev, struct tl_settings *request, int argc, char * const argv[],
+		       struct tl_error *err)
+{
+	struct parser p = { request, argv, argv + argc, .band = -1, .dev = dev, .err = err };
 	u32 first_entry = request->nr_map;
 
+	err->text[0] = '\0';
 	while (p.next < p.end) {
 		const char *name = *p.next++;
 		const struct tl_word *word = find_word(name);
 
 		if (!word && strcmp(name, "band"))
-			return tl_fail(err, "unknown word \"%.80s\": \"tc qdisc add twolevel help\" lists them",
-				       name);
+			return refuse_word(name, err);
 		if (word ? parse_word(&p, word) : parse_band(&p))
 			return -1;
 	}
+	if (p.in_packets && request->limit.kind == TC_TWOLEVEL_LEVEL_BYTES)
+		warn(&p, "limit is in bytes, so \"%.80s\" is taken for bytes, not packets",
+		     p.in_packets);
 	return end_band(&p) ?: check_keys(&p, first_entry);
 }

@@ -10,10 +10,17 @@ extern const char tl_words_help[];
 
 /* Adds the words to @request, which starts zeroed but for @request->fresh. This
  * checks each word's form; tl_config_change() checks them as a whole.
- * Returns 0 or -1.
+ * "rate 10%" is a share of the speed of @dev, which may be NULL.
+ * Returns -1, or 0 with a warning for the user in @err, which is "" if there is none.
  */
-int tl_words_parse(struct tl_settings *request, int argc, char * const argv[],
-		   struct tl_error *err);
+int tl_words_parse_for(const char *dev, struct tl_settings *request, int argc, char * const argv[],
+		       struct tl_error *err);
+
+static inline int tl_words_parse(struct tl_settings *request, int argc, char * const argv[],
+				 struct tl_error *err)
+{
+	return tl_words_parse_for(NULL, request, argc, argv, err);
+}
 
 /* Prints the words that @s names, with a space between them. @s is a dump, or
  * the settings of a struct tl_config.

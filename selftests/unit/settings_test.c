@@ -4,7 +4,7 @@
 
 #include "request.h"
 
-#define DEFAULTS	"limit 1000 bands 4 mode threshold classify dscp"
+#define DEFAULTS	"limit 1000 bands 4 mode threshold classify dscp deadline 50ms"
 
 static struct tl_config config;
 

@@ -54,19 +54,25 @@ static void test_a_late_timer_is_made_up_but_not_a_stall(void **state)
 	assert_int_equal(send_at(9000000 * US, 1000, 1, false), 8901000 * US);
 }
 
-static void test_overhead_and_mpu_count_per_segment(void **state)
+static void test_the_link_layer_counts_per_segment(void **state)
 {
 	static const struct {
 		const char *words;
 		u32 len, segs, wire;
 	} cases[] = {
 		{ "rate 8mbit overhead 24", 100, 1, 124 },
-		{ "rate 8mbit overhead 24", 3000, 3, 3072 },
+		{ "rate 8mbit overhead 24", 1000, 3, 3072 },
 		{ "rate 8mbit overhead -14", 100, 1, 86 },
 		{ "rate 8mbit overhead -64", 60, 1, 1 },
 		{ "rate 8mbit overhead 24 mpu 84", 42, 1, 84 },
 		{ "rate 8mbit overhead 24 mpu 84", 61, 1, 85 },
-		{ "rate 8mbit mpu 84", 120, 2, 168 },
+		{ "rate 8mbit mpu 84", 60, 2, 168 },
+		{ "rate 8mbit atm", 48, 1, 53 },
+		{ "rate 8mbit atm", 49, 1, 106 },
+		{ "rate 8mbit atm overhead 40", 1042, 10, 10 * 23 * 53 },
+		{ "rate 8mbit atm mpu 97", 42, 1, 159 },
+		{ "rate 8mbit ptm", 64, 1, 65 },
+		{ "rate 8mbit ptm overhead 22", 1515, 2, 2 * (1537 + 25) },
 		{ "rate 8mbit overhead 65535", INT32_MAX, 65535, 1 << 20 },
 	};
 
@@ -115,7 +121,7 @@ int main(void)
 		cmocka_unit_test(test_a_packet_waits_for_the_one_before_it),
 		cmocka_unit_test(test_idle_time_earns_no_credit),
 		cmocka_unit_test(test_a_late_timer_is_made_up_but_not_a_stall),
-		cmocka_unit_test(test_overhead_and_mpu_count_per_segment),
+		cmocka_unit_test(test_the_link_layer_counts_per_segment),
 		cmocka_unit_test(test_every_rate_is_right_to_3_ppm),
 		cmocka_unit_test(test_a_new_rate_applies_to_what_is_left),
 	};

@@ -27,7 +27,7 @@ static void test_an_error_quotes_the_value_and_the_form(void **state)
 		{ "quanta 1500", "0 1500x", "256 to 1048576" },
 		{ "mode", "pbso thresh 1", "threshold, overwrite or pushout" },
 		{ "excess", "101% 100.001% -5% % 2.5 25e-1 4294967296 off", "0% to 100%" },
-		{ "rate", "0 7kbit 401gbit 1e30 fast 10% inf 1mbits", "8kbit to 400gbit" },
+		{ "rate", "0 7kbit 401gbit 1e30 fast 0% 101% inf 1mbits", "8kbit to 400gbit" },
 		{ "overhead", "-65 65536 --1 -", "-64 to 65535" },
 		{ "mpu", "-1 65536", "0 to 65535" },
 		{ "classify", "tos", "dscp, pcp, mpls, priority or mark" },

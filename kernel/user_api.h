@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The little of the kernel that the module's shared code needs, for user space. */
-#ifndef _TWOLEVEL_KERNEL_API_H
-#define _TWOLEVEL_KERNEL_API_H
+#ifndef _TWOLEVEL_USER_API_H
+#define _TWOLEVEL_USER_API_H
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -20,6 +20,9 @@ typedef __s32 s32;
 typedef __s64 s64;
 
 #define U32_MAX			UINT32_MAX
+#define S64_MAX			INT64_MAX
+#define NSEC_PER_USEC		1000LL
+#define USEC_PER_SEC		1000000LL
 #define NSEC_PER_SEC		1000000000LL
 #define BIT(n)			(1U << (n))
 #define BIT_ULL(n)		(1ULL << (n))
@@ -124,4 +127,4 @@ static inline struct sk_buff *__skb_dequeue(struct sk_buff_head *list)
 	return skb;
 }
 
-#endif /* _TWOLEVEL_KERNEL_API_H */
+#endif /* _TWOLEVEL_USER_API_H */
