@@ -5,7 +5,7 @@ VERSION := $(shell sed -n 's/.*TWOLEVEL_VERSION.*"\(.*\)"/\1/p' kernel/version.h
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
 CFLAGS ?= -O2 -g
-LIBRARIES := libnl-route-3.0 libpcap jansson gsl
+LIBRARIES := libnl-3.0 libpcap jansson gsl
 
 # The rules' lists alias as the kernel's do.
 TL_CFLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fPIC -fno-strict-aliasing -fvisibility=hidden \
@@ -16,7 +16,7 @@ TL_LIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm -pth
 RULES_SOURCES := $(addprefix kernel/,buffer.c config.c frame.c map.c settings.c)
 WORDS_SOURCES := $(addprefix tc/,attrs.c grammar.c show.c values.c words.c)
 PLUGIN_SOURCES := $(wildcard tc/*.c) kernel/map.c kernel/settings.c
-HELPER_SOURCES := $(wildcard tools/*.c tools/*/*.c) $(WORDS_SOURCES) $(RULES_SOURCES)
+HELPER_SOURCES := $(wildcard tools/*/*.c) $(WORDS_SOURCES) $(RULES_SOURCES)
 
 objects = $(patsubst %.c,build/%.o,$(1))
 

@@ -9,7 +9,7 @@ QDISC_PROGRAMS := $(call programs,qdisc)
 
 .PHONY: test test-host test-debug test-programs soak demo
 
-HELPER_OBJECTS := $(call objects,$(filter-out tools/main.c,$(HELPER_SOURCES)))
+HELPER_OBJECTS := $(call objects,$(filter-out tools/commands/main.c,$(HELPER_SOURCES)))
 
 build/libtests.a: $(HELPER_OBJECTS) $(call objects,$(call support,unit))
 	@rm -f $@

@@ -4,7 +4,7 @@
 #include <pcap/pcap.h>
 #include <stdlib.h>
 
-#include "tools/simulator/random.h"
+#include "tools/base/random.h"
 
 #define RECORD_HEADER	16
 #define MEAN_GAP_US	10

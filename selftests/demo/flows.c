@@ -15,6 +15,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "tools/base/terminal.h"
 #include "tools/netlink/totals.h"
 
 #define RECEIVER	"198.51.100.2"

@@ -14,10 +14,8 @@ frame_RUNS := 300000
 table_SEEDS := Documentation/examples
 words_SEEDS := selftests/fuzz/words-seeds
 
-FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(addprefix tools/,prediction.c terminal.c traffic.c \
-	  $(addprefix input/,columns.c encoding.c quantity.c sheet.c size.c table.c) \
-	  $(addprefix models/,exact.c grid.c overwrite.c partitions.c priority.c system.c thresholds.c) \
-	  $(addprefix output/,report_json.c table.c text.c))
+FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(wildcard $(addprefix tools/,base/*.c traffic/*.c models/*.c \
+	  output/report_json.c output/traffic.c))
 
 .PHONY: fuzz $(FUZZERS:%=fuzz-%)
 

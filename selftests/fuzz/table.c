@@ -3,11 +3,11 @@
 #include <math.h>
 
 #include "fuzz.h"
-#include "tools/input/table.h"
-#include "tools/models/exact.h"
+#include "tools/base/text.h"
+#include "tools/models/models.h"
 #include "tools/output/report.h"
-#include "tools/output/table.h"
-#include "tools/utf8.h"
+#include "tools/output/traffic.h"
+#include "tools/traffic/table.h"
 
 static void check_flow(const struct flow *flow, const struct tl_config *config)
 {

@@ -5,6 +5,7 @@
 
 #include "harness.h"
 #include "packet.h"
+#include "tools/base/terminal.h"
 #include "tools/netlink/totals.h"
 
 #define ADD	"tc qdisc replace dev dev0 root handle 1: twolevel "

@@ -5,8 +5,8 @@
 #include "given.h"
 #include "tools/advice/advice.h"
 #include "tools/advice/choice.h"
-#include "tools/models/exact.h"
-#include "tools/simulator/random.h"
+#include "tools/base/random.h"
+#include "tools/models/models.h"
 
 #define HEAD	"band,color,rate,size,burst,max_loss,max_wait\n"
 #define LINK	"rate 100mbit bands 3 "

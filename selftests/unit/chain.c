@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <gsl/gsl_linalg.h>
-#include <stdlib.h>
 
 #include "chain.h"
 #include "kernel/buffer.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 
 #define MAX_STATES	300
 #define MAX_HELD	24

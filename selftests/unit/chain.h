@@ -7,7 +7,7 @@
 #ifndef _TWOLEVEL_CHAIN_H
 #define _TWOLEVEL_CHAIN_H
 
-#include "tools/prediction.h"
+#include "tools/traffic/prediction.h"
 
 /* @p comes from prediction_init(). Returns false if there are too many states.
  * Floods refill the buffer in the order of the flows. Waits are by Little's law.

@@ -8,7 +8,7 @@
 #include "chain.h"
 #include "given.h"
 #include "tc/values.h"
-#include "tools/models/exact.h"
+#include "tools/models/models.h"
 
 #define HEADER	"band,color,rate,size,burst\n"
 #define CASES	1000	/* of each family */

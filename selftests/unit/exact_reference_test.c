@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Ten-digit values that were worked out apart from these solvers, for each of the models. */
 #include "given.h"
-#include "tools/models/exact.h"
+#include "tools/models/models.h"
 
 static const struct reference {
 	const char *rows, *words;

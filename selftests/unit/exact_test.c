@@ -3,9 +3,8 @@
 #include <stdlib.h>
 
 #include "given.h"
-#include "tools/models/closed_form.h"
-#include "tools/models/exact.h"
 #include "tools/models/grid.h"
+#include "tools/models/models.h"
 
 #define HEADER	"band,color,rate,size,burst\n"
 #define DIGITS	1e-9

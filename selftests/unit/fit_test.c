@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "near.h"
-#include "tools/input/fit.h"
-#include "tools/scenario.h"
+#include "tools/traffic/fit.h"
+#include "tools/traffic/scenario.h"
 
 struct source {
 	int packets;

@@ -5,7 +5,7 @@
 
 #include "near.h"
 #include "request.h"
-#include "tools/scenario.h"
+#include "tools/traffic/scenario.h"
 
 /* The result lasts until the next call. Bad input fails the test. */
 const struct scenario *given(const char *table, const char *words);

@@ -2,8 +2,7 @@
 /* Maximum entropy: exact where it should be, and as near as the manual says elsewhere. */
 #include "near.h"
 #include "request.h"
-#include "tools/models/exact.h"
-#include "tools/models/maxent.h"
+#include "tools/models/models.h"
 #include "tools/simulator/simulate.h"
 
 #define PAPER	"rate 4mbit limit 20 bands 2 fifo band 0 cap 10 band 1 cap 10"

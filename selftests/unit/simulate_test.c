@@ -3,7 +3,7 @@
 #include <sched.h>
 
 #include "given.h"
-#include "tools/models/exact.h"
+#include "tools/models/models.h"
 #include "tools/simulator/simulate.h"
 
 #define HEAD	"band,color,rate,size,burst\n"

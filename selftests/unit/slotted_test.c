@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "near.h"
-#include "tools/simulator/slotted.h"
+#include "tools/papers/slotted.h"
 
 #define SLOTS	3000000
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "near.h"
-#include "tools/simulator/sram.h"
+#include "tools/papers/sram.h"
 
 #define NO_LOAD		1e-200
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "given.h"
-#include "tools/input/quantity.h"
-#include "tools/input/table.h"
-#include "tools/output/table.h"
+#include "tools/output/traffic.h"
+#include "tools/traffic/quantity.h"
+#include "tools/traffic/table.h"
 
 #define HEADER	"name,band,color,rate,size,burst,max_loss,max_wait"
 #define VOICE	"caf\u00e9,0,committed,2.5mbit,200,1,1e-3,1ms"

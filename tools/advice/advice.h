@@ -3,8 +3,8 @@
 #ifndef _TWOLEVEL_ADVICE_H
 #define _TWOLEVEL_ADVICE_H
 
-#include "tools/prediction.h"
-#include "tools/scenario.h"
+#include "tools/traffic/prediction.h"
+#include "tools/traffic/scenario.h"
 
 #define ADVICE_PACKETS	2000000
 #define LONGEST_RUN	5	/* times the packets asked for, if those are too few */
@@ -47,5 +47,15 @@ struct advice {
 int advise(struct advice *advice, const struct scenario *scenario,
 	   const struct advice_options *options, struct tl_error *err);
 void advice_free(struct advice *advice);
+
+/* The figures to show first: for a capture, those of its replay. */
+const struct prediction *advice_figures(const struct advice *advice);
+
+/* A target over the worse of the model's and the replay's figure; infinite for no target. */
+double margin_of(const struct advice *a, const struct flow *flow, int index, bool wait);
+double least_margin(const struct advice *a, const struct traffic *traffic, struct miss *nearest);
+
+/* Would a replay without a loss leave the target in doubt? */
+bool is_too_short(const struct advice *a, const struct traffic *traffic, int index);
 
 #endif /* _TWOLEVEL_ADVICE_H */

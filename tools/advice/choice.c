@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "choice.h"
-#include "tools/simulator/sources.h"
 
 static bool is_amount(struct tc_twolevel_level level)
 {
@@ -149,10 +148,10 @@ static void choose_band(const struct freedom *f, const struct choice *c, u32 ban
 
 static bool resolve(struct tl_config *config, const struct tl_settings *request)
 {
-	struct tl_refusal refusal;
+	struct tl_error err;
 
 	memset(config, 0, sizeof(*config));
-	return !tl_config_change(config, request, ETH_FRAME_LEN, &refusal);
+	return !config_change(config, request, &err);
 }
 
 bool choice_config(const struct freedom *f, const struct choice *c, struct tl_config *config)

@@ -3,10 +3,7 @@
 #ifndef _TWOLEVEL_CHOICE_H
 #define _TWOLEVEL_CHOICE_H
 
-#include "tools/scenario.h"
-
-#define for_each_bit(bit, set)						\
-	for (u64 _left = (set), (bit); _left && ((bit) = __ffs64(_left), true); _left &= _left - 1)
+#include "tools/traffic/scenario.h"
 
 /* In the limit's unit. The limit is the least that makes room for the rest. */
 struct choice {
@@ -38,15 +35,5 @@ bool choice_config(const struct freedom *f, const struct choice *c, struct tl_co
 
 /* Says in fewer words what @config says of the classes that have traffic. */
 void shorten_words(const struct freedom *f, struct tl_config *config);
-
-static inline u32 class_threshold(const struct tl_config *config, u32 class)
-{
-	return config->band[tl_band_of(class)].threshold[tl_color_of(class)];
-}
-
-static inline u64 classes_of_color(u32 color)
-{
-	return (BIT_ULL(TL_BANDS) - 1) << TL_CLASS(0, color);
-}
 
 #endif /* _TWOLEVEL_CHOICE_H */

@@ -93,9 +93,6 @@ void carry_most(struct search *s, struct choice *c);
 
 /* shortfall.c */
 
-/* The bit/s of the link that a flow takes. */
-double wire_rate(const struct flow *flow, const struct tl_settings *settings);
-
 /* Do the flows that have a max_loss need more than the link? If so, fills in @why. */
 bool is_overloaded(const struct search *s, struct shortfall *why);
 

@@ -1,16 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Targets that cannot be met: whose, how near it gets, and what rate would do. */
-#include <math.h>
-
 #include "search.h"
-#include "tools/models/system.h"
-
-double wire_rate(const struct flow *flow, const struct tl_settings *settings)
-{
-	struct service bytes = service_of(&flow->size, settings->overhead, settings->mpu);
-
-	return 8 * flow_packet_rate(flow) * service_mean(&bytes);
-}
 
 bool is_overloaded(const struct search *s, struct shortfall *why)
 {

@@ -9,10 +9,7 @@
  * of them. A slope is what the last step showed it to be, or else is read off the
  * losses at the two ends of its gap, or, if the gap is narrow, taken from theory.
  */
-#include <math.h>
-
 #include "search.h"
-#include "tools/simulator/sources.h"
 
 #define MOST_STEPS	16
 #define MOST_EFFORT	8

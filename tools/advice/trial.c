@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding what one choice does, and holding that against the targets. */
 #include "search.h"
-#include "tools/models/exact.h"
-#include "tools/predict.h"
-#include "tools/simulator/simulate.h"
-#include "tools/simulator/sources.h"
-#include "tools/terminal.h"
+#include "tools/base/terminal.h"
+#include "tools/predict/predict.h"
 
 /* A short simulation's interval says little past this factor. */
 #define WIDEST_GUARD	1.8
@@ -58,64 +55,22 @@ static void hold_against_targets(struct search *s, enum judge by, int what)
 	}
 }
 
-static bool lacks_waits(const struct search *s)
-{
-	for_each_bit(band, s->timed)
-		if (!s->last.p.band[band].wait.method)
-			return true;
-	return false;
-}
-
-static bool model_briefly(struct search *s, int what)
-{
-	struct prediction *p = &s->last.p, simulated;
-	struct simulation how = {
-		.packets = s->packets * s->effort / 16 + 1, .seed = ++s->seed, .for_targets = true,
-	};
-	bool waits = what & WAITS && s->timed, exact;
-	struct tl_error err;
-	const char *why;
-
-	why = (waits ? exact_solve : exact_loss)(p, s->traffic, &s->last.config);
-	exact = p->occupancy_method;
-	if (!why || (exact && (!waits || !lacks_waits(s))))
-		return true;
-	how.plain = exact || !(what & LOSSES);
-	if (how.plain)
-		how.packets *= 4;
-	if (simulate(s->traffic, &s->last.config, &how, &simulated, &err))
-		return false;
-	if (exact) {
-		memcpy(p->band, simulated.band, sizeof(p->band));
-		prediction_free(&simulated);
-	} else {
-		prediction_free(p);
-		*p = simulated;
-	}
-	return true;
-}
-
 static bool find_figures(struct search *s, enum judge by, int what)
 {
-	struct predict_options full = {};
-	struct trial *t = &s->last;
+	struct predict_options options = {
+		.method = by == BY_SOLVER ? METHOD_EXACT : by == BY_REPLAY ? METHOD_REPLAY : 0,
+		.how.for_targets = by == BY_SOLVER || by == BY_MODEL,
+		.recording = s->recording,
+		.losses = what & LOSSES,
+		.waits = what & WAITS && by == BY_MODEL ? s->timed : 0,
+	};
 
-	switch (by) {
-	case BY_SOLVER:
-		prediction_init(&t->p, s->traffic->nr_flows);
-		return !exact_loss(&t->p, s->traffic, &t->config);
-	case BY_MODEL:
-		prediction_init(&t->p, s->traffic->nr_flows);
-		return model_briefly(s, what);
-	case BY_LONG:
-	case BY_LONGEST:
-		full.packets = s->packets * (by == BY_LONG ? 1 : LONGEST_RUN);
-		full.seed = ++s->seed;
-		return !predict(&t->p, s->traffic, &t->config, &full);
-	default:
-		replay_recording(s->recording, s->traffic, &t->config, &t->p);
-		return true;
+	if (!options.method) {
+		options.how.seed = ++s->seed;
+		options.how.packets = by == BY_MODEL ? s->packets * s->effort / 16 + 1 :
+				      s->packets * (by == BY_LONG ? 1 : LONGEST_RUN);
 	}
+	return !predict(&s->last.p, s->traffic, &s->last.config, &options);
 }
 
 bool try_choice(struct search *s, const struct choice *c, enum judge by, int what)

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* twolevel analyze: what these settings do to this traffic. */
-#include "tools/flags.h"
-#include "tools/models/exact.h"
-#include "tools/output/comparison.h"
+/* twolevel analyze and simulate: what these settings do to this traffic. */
+#include "arguments.h"
+#include "command.h"
+#include "flags.h"
+#include "tools/base/terminal.h"
 #include "tools/output/plot.h"
-#include "tools/predict.h"
-#include "tools/scenario.h"
-#include "tools/terminal.h"
+#include "tools/output/report.h"
+#include "tools/predict/predict.h"
 
-static const char help[] =
+static const char analyze_help[] =
 	"Usage: twolevel analyze [FLAGS] TRAFFIC WORDS...\n"
 	"\n"
 	"Prints each flow's loss and throughput, each band's mean wait and queue, and how\n"
@@ -26,26 +26,34 @@ static const char help[] =
 	"  printf 'name,dscp,rate\\nvoice,ef,20mbit\\nweb,0,90mbit\\n' > traffic.csv\n"
 	"  twolevel analyze traffic.csv rate 100mbit limit 100 excess 70\n";
 
+static const char simulate_help[] =
+	"Usage: twolevel simulate [FLAGS] TRAFFIC WORDS...\n"
+	"\n"
+	"Runs the qdisc's own rules on random packets of a table's flows, and prints what\n"
+	"analyze does, with 95% intervals. A capture is replayed as it was recorded.\n"
+	"\n"
+	TRAFFIC_HELP
+	"\n"
+	"  --json         print JSON\n"
+	"  --packets N    how many to measure (1e7); rare losses take up to six times more\n"
+	"  --seed N       the same seed gives the same figures, on any number of cores (0)\n"
+	"  --plain        spend no time on rare losses: give bounds for them\n"
+	"  --plot FILE    also draw the figures, in an .svg or a .png\n"
+	"\n"
+	"Example:\n"
+	"  printf 'name,dscp,rate,size\\nvoice,ef,20mbit,200\\nweb,0,90mbit,1500\\n' > traffic.csv\n"
+	"  twolevel simulate traffic.csv rate 100mbit limit 100 excess 70\n";
+
 struct request {
-	struct predict_options how;
-	const char *plot;
+	struct predict_options options;
+	const char *dev, *plot;
 	bool json;
 };
-
-/* Is @p an approximation that has an exact answer to be held against? */
-static bool find_exact(struct prediction *exact, const struct prediction *p,
-		       const struct scenario *s)
-{
-	prediction_init(exact, s->traffic.nr_flows);
-	if (p->occupancy_method == METHOD_CLOSED_FORM || p->occupancy_method == METHOD_MAXENT)
-		exact_solve(exact, &s->traffic, &s->config);
-	return exact->occupancy_method;
-}
 
 static void print(const struct prediction *p, const struct scenario *s, bool as_json)
 {
 	struct prediction exact;
-	bool compared = find_exact(&exact, p, s);
+	bool compared = predict_for_comparison(&exact, p, &s->traffic, &s->config);
 
 	progress_end();
 	if (as_json) {
@@ -62,51 +70,72 @@ static void print(const struct prediction *p, const struct scenario *s, bool as_
 	prediction_free(&exact);
 }
 
-static int analyze(const struct scenario *s, const struct request *request)
+static int answer(struct request *r, int argc, char **argv, bool replays)
 {
 	struct prediction p;
-	int status = predict(&p, &s->traffic, &s->config, &request->how);
-
-	if (!status) {
-		if (s->traffic.capture)
-			warning("these figures are for flows fitted to the capture, which may be "
-				"burstier: \"twolevel simulate\" replays it");
-		print(&p, s, request->json);
-		if (request->plot)
-			status = plot_prediction(request->plot, &s->traffic, &s->config, &p);
-	}
-	prediction_free(&p);
-	return status;
-}
-
-static int run(int argc, char **argv)
-{
-	const char *dev = NULL, *method = NULL;
-	struct request request = {};
-	const struct flag flags[] = {
-		{ "json", .given = &request.json },
-		{ "dev", .text = &dev },
-		{ "method", .text = &method },
-		{ "packets", .count = &request.how.packets },
-		{ "seed", .count = &request.how.seed },
-		{ "plot", .text = &request.plot },
-		{}
-	};
 	struct scenario s;
 	int status;
 
-	argc = flags_take(argc, argv, flags);
-	if (argc < 0 || predict_parse_method(method, &request.how.method) ||
-	    (request.plot && plot_check(request.plot)) || scenario_read(&s, dev, argc, argv))
+	if ((r->plot && plot_check(r->plot)) || scenario_read(&s, r->dev, argc, argv))
 		return EXIT_BAD;
-	status = analyze(&s, &request);
-	scenario_free(&s);
+	if (s.traffic.capture && replays) {
+		r->options.method = METHOD_REPLAY;
+		if (r->options.how.packets != SIMULATED_PACKETS)
+			warning("a capture is replayed whole, whatever --packets says");
+	}
+	status = predict(&p, &s.traffic, &s.config, &r->options);
+	if (!status) {
+		if (s.traffic.capture && !replays)
+			warning("these figures are for flows fitted to the capture, which may be "
+				"burstier: \"twolevel simulate\" replays it");
+		print(&p, &s, r->json);
+		if (r->plot)
+			status = plot_prediction(r->plot, &s.traffic, &s.config, &p);
+	}
+	prediction_free(&p);
+	traffic_free(&s.traffic);
 	return status;
 }
 
+static int take_flags(struct request *r, int argc, char **argv, struct flag own)
+{
+	const struct flag flags[] = {
+		{ "json", .given = &r->json }, { "dev", .text = &r->dev },
+		{ "packets", .count = &r->options.how.packets },
+		{ "seed", .count = &r->options.how.seed }, { "plot", .text = &r->plot }, own, {}
+	};
+
+	return flags_take(argc, argv, flags);
+}
+
+static int run_analyze(int argc, char **argv)
+{
+	const char *method = NULL;
+	struct request r = {};
+
+	argc = take_flags(&r, argc, argv, (struct flag){ "method", .text = &method });
+	if (argc < 0 || predict_parse_method(method, &r.options.method))
+		return EXIT_BAD;
+	return answer(&r, argc, argv, false);
+}
+
+static int run_simulate(int argc, char **argv)
+{
+	struct request r = { .options = { METHOD_SIMULATED, .how.packets = SIMULATED_PACKETS } };
+
+	argc = take_flags(&r, argc, argv, (struct flag){ "plain", .given = &r.options.how.plain });
+	if (argc < 0)
+		return EXIT_BAD;
+	if (!r.options.how.packets)
+		return fail("--packets must be at least 1");
+	return answer(&r, argc, argv, true);
+}
+
 const struct command analyze_command = {
-	.name = "analyze",
-	.summary = "what these settings do to this traffic",
-	.help = help,
-	.run = run,
+	"analyze", "what these settings do to this traffic", analyze_help, run_analyze,
+};
+
+const struct command simulate_command = {
+	"simulate", "run the qdisc's own rules on a table or a capture", simulate_help,
+	run_simulate,
 };

@@ -2,9 +2,10 @@
 /* twolevel doctor: finds what goes wrong in practice. */
 #include <net/if.h>
 
+#include "command.h"
+#include "flags.h"
+#include "tools/base/terminal.h"
 #include "tools/doctor/doctor.h"
-#include "tools/flags.h"
-#include "tools/terminal.h"
 
 static void check_all_devices(struct findings *findings, struct device *device)
 {

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* twolevel recommend: the smallest buffer that meets the targets. */
-#include <stdlib.h>
-
+#include "command.h"
+#include "flags.h"
+#include "targets.h"
 #include "tc/words.h"
 #include "tools/advice/choice.h"
-#include "tools/advice/targets.h"
-#include "tools/flags.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 #include "tools/netlink/device.h"
 #include "tools/output/advice.h"
 #include "tools/output/plot.h"
 #include "tools/simulator/simulate.h"
-#include "tools/terminal.h"
 
 #define LEAST_PACKETS	100000
 
@@ -168,7 +168,7 @@ static int run(int argc, char **argv)
 	    read_scenario(&s, &r, argc, argv))
 		return EXIT_BAD;
 	status = targets_fill(&s, r.targets, r.how.given.limit.kind) ?: recommend(&s, &r);
-	scenario_free(&s);
+	traffic_free(&s.traffic);
 	return status;
 }
 

@@ -1,41 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /* twolevel sweep: what analyze says, over a range of a word or of a flow. */
-#include <math.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "tc/grammar.h"
-#include "tools/output/plot.h"
-#include "tools/output/report.h"
-#include "tools/output/text.h"
-#include "tools/predict.h"
-#include "tools/scenario.h"
-#include "tools/study.h"
-#include "tools/terminal.h"
+#include "arguments.h"
+#include "command.h"
+#include "ranges.h"
+#include "tools/base/terminal.h"
+#include "tools/predict/predict.h"
 
 #define DEFAULT_PACKETS	2000000
 #define MOST_FLOWS	200
 #define MOST_FIGURES	100000
 #define LEAST_RATE	1e-3	/* bit/s; stands for 0, at which a flow has no loss to speak of */
-#define RAREST_SHOWN	1e-20
-
-enum { LOSS, THROUGHPUT, WAIT, QUEUE, OCCUPANCY };
-
-static const char * const shown_names[] = {
-	"loss", "throughput", "wait", "queue", "occupancy", NULL,
-};
-
-static const struct measure measures[] = {
-	[LOSS] = { "loss", "Loss", { "loss", "fraction", true, RAREST_SHOWN }, fraction_text },
-	[THROUGHPUT] = { "throughput", "Throughput", { "throughput", .unit = "bit/s" }, rate_text },
-	[WAIT] = { "wait", "Wait", { "mean wait", .unit = "s" }, time_text },
-	[QUEUE] = { "queue", "Queue", { "mean queue", .unit = "packets" }, number_text },
-};
-
-static const char packets[] = "packets";
 
 struct job {
-	struct study study;
+	struct study_output out;
 	const char *dev, *method, *flow, *rate, *burst;
 	u32 shown;		/* a bit for each of shown_names[] */
 	struct predict_options options;
@@ -44,7 +24,6 @@ struct job {
 
 	struct scenario scenario;	/* as it was last read */
 	struct tl_config config;	/* at the present point */
-	struct panel *occupancy;
 };
 
 static int read_shown(struct job *job, const char *list)
@@ -61,58 +40,6 @@ static int read_shown(struct job *job, const char *list)
 		job->shown |= BIT(index);
 		list += len;
 	} while (*list++);
-	return 0;
-}
-
-/* The word that @text is, or that the list @text starts with. */
-static const struct tl_word *find_word(const char *text)
-{
-	static const struct tl_word band = { "band", .form = TL_FORM_NUMBER };
-	size_t len = strcspn(text, ",");
-
-	for (const struct tl_word *word = tl_words; word->name; word++)
-		if (strlen(word->name) == len && !strncmp(word->name, text, len))
-			return word;
-	return strcmp(text, band.name) ? NULL : &band;
-}
-
-/* Of a bare number. */
-static const char *unit_of(const struct tl_word *word)
-{
-	if (word->form == TL_FORM_LEVEL)
-		return packets;
-	if (word->form == TL_FORM_NUMBER)
-		return word->attr == TCA_TWOLEVEL_OVERHEAD || word->attr == TCA_TWOLEVEL_MPU ?
-		       "bytes" : NULL;
-	return word->form == TL_FORM_NAME ? NULL : "bytes";
-}
-
-/* Each range is named after the word that it is a value of. */
-static int vary_words(struct job *job)
-{
-	const struct tl_word *word = NULL;
-	const char *band = NULL;
-
-	for (int i = !job->dev; i < job->argc; i++) {
-		const char **argument = (const char **)&job->argv[i];
-		const struct tl_word *named = find_word(*argument);
-		char name[24];
-
-		if (word && !strcmp(word->name, "band") && !named)
-			band = is_range(*argument) ? "B" : *argument;
-		if (named && (named->form == TL_FORM_SWITCH || !is_range(*argument)))
-			word = named;
-		if (!word)
-			continue;
-		if (band && word->band_attr)
-			snprintf(name, sizeof(name), "band %.4s %s", band, word->name);
-		else
-			snprintf(name, sizeof(name), "%s", word->name);
-		if (study_vary(&job->study, name, argument,
-			       word->form == TL_FORM_RATE ? RANGE_WORD_RATE : RANGE_LEVEL,
-			       unit_of(word)))
-			return EXIT_BAD;
-	}
 	return 0;
 }
 
@@ -137,7 +64,7 @@ static int read_scenario(struct job *job)
 		if (job->dev || stat(job->argv[0], &file) || !S_ISREG(file.st_mode))
 			return fail("these words change the flows' classes, so the traffic "
 				    "must be a file, which can be read again");
-		scenario_free(&job->scenario);
+		traffic_free(&job->scenario.traffic);
 	}
 	if (scenario_read(&job->scenario, job->dev, job->argc, job->argv)) {
 		job->scenario = (struct scenario){};
@@ -181,73 +108,20 @@ static int change_flows(struct job *job)
 static int check(void *command)
 {
 	struct job *job = command;
+	struct study *study = &job->out.study;
 	int nr_flows;
 
 	if (predict_parse_method(job->method, &job->options.method) || read_scenario(job) ||
 	    change_flows(job))
 		return EXIT_BAD;
-	for (struct varied *v = job->study.varied; v < job->study.varied + STUDY_MAX_RANGES; v++)
-		if (v->range.unit == packets && job->config.bytes)
+	for (struct varied *v = study->varied; v < study->varied + STUDY_MAX_RANGES; v++)
+		if (job->config.bytes && v->range.unit && !strcmp(v->range.unit, "packets"))
 			v->range.unit = "bytes";
 	nr_flows = job->scenario.traffic.nr_flows;
-	if (nr_flows > MOST_FLOWS || nr_flows * job->study.nr_points > MOST_FIGURES)
+	if (nr_flows > MOST_FLOWS || nr_flows * study->nr_points > MOST_FIGURES)
 		return fail("sweep takes at most %d flows, and %d flows times points", MOST_FLOWS,
 			    MOST_FIGURES);
 	return 0;
-}
-
-static void add_figures(struct job *job, const struct prediction *p)
-{
-	const struct traffic *traffic = &job->scenario.traffic;
-	u32 bands = 0;
-
-	for (int i = 0; i < traffic->nr_flows; i++)
-		bands |= BIT(traffic->flow[i].band);
-	for (int m = LOSS; m <= THROUGHPUT; m++)
-		for (int i = 0; i < traffic->nr_flows && (job->shown & BIT(m)); i++)
-			study_add_figure(&job->study, &measures[m], i, traffic->flow[i].name,
-					 m == LOSS ? p->flow[i].loss : p->flow[i].throughput);
-	for (int m = WAIT; m <= QUEUE; m++) {
-		for (u32 left = job->shown & BIT(m) ? bands : 0; left; left &= left - 1) {
-			const struct band_prediction *band = &p->band[__ffs(left)];
-			char name[16];
-
-			snprintf(name, sizeof(name), "band %u", __ffs(left));
-			study_add_figure(&job->study, &measures[m], __ffs(left), name,
-					 m == WAIT ? band->wait : band->queue);
-		}
-	}
-}
-
-/* Only a few distributions can be told apart: the middle one of each curve, or three of one. */
-static bool shows_occupancy(const struct job *job)
-{
-	const struct study *study = &job->study;
-	int count = study->x->range.count, index = study->point % count;
-
-	if (!study->plot || !(job->shown & BIT(OCCUPANCY)))
-		return false;
-	return index == count / 2 || (count == study->nr_points && (!index || index == count - 1));
-}
-
-static void add_occupancy(struct job *job, const struct prediction *p)
-{
-	char where[160];
-
-	study_describe(&job->study, job->study.point, true, where, sizeof(where));
-	job->occupancy = job->occupancy ?: plot_occupancy_panel(&job->study.chart, &job->config);
-	plot_occupancy(job->occupancy, where, &job->scenario.traffic, &job->config, p);
-}
-
-/* Without the occupancy, which can have a million bins at every point. */
-static void add_object(struct job *job, struct prediction p)
-{
-	json_t *object;
-
-	p.occupancy_method = METHOD_NONE;
-	object = report_json(&p, &job->scenario.traffic, &job->config);
-	json_object_del(object, "occupancy");
-	study_add_object(&job->study, object);
 }
 
 static int solve(void *command)
@@ -257,24 +131,20 @@ static int solve(void *command)
 	struct prediction p = {};
 	int status = check(job) ?: predict(&p, traffic, &job->config, &job->options);
 
-	if (!status) {
-		add_figures(job, &p);
-		if (shows_occupancy(job))
-			add_occupancy(job, &p);
-		if (job->study.json)
-			add_object(job, p);
-	}
+	if (!status)
+		study_add_prediction(&job->out, job->shown, p, traffic, &job->config);
 	prediction_free(&p);
 	return status;
 }
 
 static int vary(struct job *job)
 {
-	struct study *study = &job->study;
+	struct study *study = &job->out.study;
 
 	if (!job->flow != !(job->rate || job->burst))
 		return fail("--flow goes with --rate or --burst");
-	if (vary_words(job) || study_vary(study, "flow rate", &job->rate, RANGE_FLOW_RATE, NULL) ||
+	if (study_vary_words(study, job->argc - !job->dev, job->argv + !job->dev) ||
+	    study_vary(study, "flow rate", &job->rate, RANGE_FLOW_RATE, NULL) ||
 	    study_vary(study, "flow burst", &job->burst, RANGE_REAL, "packets") ||
 	    study_vary(study, "method", &job->method, RANGE_WHOLE, NULL))
 		return EXIT_BAD;
@@ -290,23 +160,23 @@ static int vary(struct job *job)
 
 static int run(int argc, char **argv)
 {
-	struct job job = { .options.packets = DEFAULT_PACKETS, .argv = argv };
+	struct job job = { .options.how.packets = DEFAULT_PACKETS, .argv = argv };
 	const char *shown = "loss,throughput,wait,occupancy";
 	const struct flag flags[] = {
 		{ "dev", .text = &job.dev },
 		{ "method", .text = &job.method }, { "flow", .text = &job.flow },
 		{ "rate", .text = &job.rate }, { "burst", .text = &job.burst },
-		{ "show", .text = &shown }, { "packets", .count = &job.options.packets },
-		{ "seed", .count = &job.options.seed }, {}
+		{ "show", .text = &shown }, { "packets", .count = &job.options.how.packets },
+		{ "seed", .count = &job.options.how.seed }, {}
 	};
 	int status;
 
-	job.argc = study_take_flags(&job.study, argc, argv, flags);
+	job.argc = study_take_flags(&job.out, argc, argv, flags);
 	if (job.argc < 0)
 		return EXIT_BAD;
-	status = read_shown(&job, shown) ?: vary(&job) ?: study_run(&job.study, check, solve, &job);
-	scenario_free(&job.scenario);
-	study_free(&job.study);
+	status = read_shown(&job, shown) ?: vary(&job) ?: run_study(&job.out, check, solve, &job);
+	traffic_free(&job.scenario.traffic);
+	study_output_free(&job.out);
 	return status;
 }
 

@@ -3,10 +3,11 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "tools/flags.h"
-#include "tools/input/duration.h"
+#include "command.h"
+#include "flags.h"
+#include "tools/base/terminal.h"
 #include "tools/output/live.h"
-#include "tools/terminal.h"
+#include "tools/traffic/quantity.h"
 
 #define CLEAR_SCREEN	"\033[H\033[J"
 #define FOR_EVER	(~0ULL)

@@ -2,7 +2,7 @@
 #include <stdarg.h>
 
 #include "doctor.h"
-#include "tools/output/text.h"
+#include "tools/base/text.h"
 
 void found(struct findings *findings, enum verdict verdict, const char *format, ...)
 {

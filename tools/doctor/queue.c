@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Does a running qdisc do any good? This goes by its counters since it was set up. */
 #include "doctor.h"
+#include "tools/base/text.h"
 #include "tools/netlink/totals.h"
-#include "tools/output/text.h"
 
 #define ENOUGH_PACKETS	100
 #define STRAY_PACKETS	10	/* ARP and neighbour discovery have classes of their own */

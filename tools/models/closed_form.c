@@ -5,12 +5,8 @@
  * by term, since their quotients divide by zero at a load of 1. It counts the
  * packet on the link.
  */
-#include <math.h>
-#include <stdlib.h>
-
-#include "closed_form.h"
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 struct paper {
 	u32 high_band, low_band;

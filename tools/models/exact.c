@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Chooses the solver, and turns what it finds into a prediction. */
-#include <math.h>
-
-#include "exact.h"
 #include "system.h"
 
 /* A difference of two queues that is less than this part of them has too few digits. */

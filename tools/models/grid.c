@@ -5,11 +5,9 @@
  * reduced to moves among the states around it, and then the line is. That takes
  * the cube of the side, where going row by row takes the fourth power.
  */
-#include <stdlib.h>
-
 #include "grid.h"
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define UNCUT_AREA	9
 

@@ -11,12 +11,9 @@
  * exponential size, and for one flow of GE bursts and sizes.
  */
 #include <gsl/gsl_linalg.h>
-#include <math.h>
-#include <stdlib.h>
 
-#include "maxent.h"
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define MAX_PLACES	2000
 
@@ -66,7 +63,7 @@ static struct partition *partition_of(struct model *m, const struct flow *flow)
 static void add_flow(struct model *m, struct partition *part, const struct flow *flow,
 		     const struct tl_settings *s)
 {
-	struct service bytes = service_of(&flow->size, s->overhead, s->mpu);
+	struct service bytes = service_of(&flow->size, s);
 	double tail = bytes.tail_chance * bytes.tail_mean, rate = flow_packet_rate(flow);
 	double mean = tail, square = 2 * tail * bytes.tail_mean;
 
@@ -107,7 +104,7 @@ static const char *make_partitions(struct model *m, const struct traffic *traffi
 				   const struct tl_config *config)
 {
 	const struct flow *end = traffic->flow + traffic->nr_flows;
-	const char *why = NULL;
+	const char *why = why_unknown(&config->settings);
 
 	for (const struct flow *flow = traffic->flow; flow < end; flow++) {
 		struct partition *part = partition_of(m, flow);

@@ -6,7 +6,6 @@
  * birth-death one. From there on it is a grid: x safe packets above the
  * threshold, and y on standby. The grid's anchor is the last state below.
  */
-#include <math.h>
 #include <stdlib.h>
 
 #include "grid.h"

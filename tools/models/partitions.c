@@ -7,11 +7,8 @@
  * together are the product of their series, with n! put back at the end. The
  * terms are kept as logarithms, since they span more than a double does.
  */
-#include <math.h>
-#include <stdlib.h>
-
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define STEP_WORK	2	/* of a term, against MAX_WORK */
 #define NEGLIGIBLE	(-45)	/* the logarithm of a term, against the largest */

@@ -11,11 +11,8 @@
  * No low packet is admitted past the total @top. Above that every row goes on
  * as the same birth-death chain, which is added once, for the rows' sum.
  */
-#include <math.h>
-#include <stdlib.h>
-
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define STEP_WORK	3	/* of a state, against MAX_WORK */
 

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Reducing traffic and settings to a system, and dropping the settings that have no effect. */
-#include <math.h>
-#include <stdlib.h>
-
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 static bool is_close(double a, double b)
 {
@@ -22,42 +19,12 @@ static bool is_same_law(const struct size_law *a, const struct size_law *b)
 	return a->nr_mix || (is_close(a->mean, b->mean) && is_close(a->scv, b->scv));
 }
 
-/* In bytes on the link. A generalised exponential size is 0, or else exponential,
- * and what an exponential one has above any floor is exponential again.
- */
-struct service service_of(const struct size_law *law, double overhead, double mpu)
-{
-	struct service s = { .nr_fixed = law->nr_mix ?: 1 };
-	double chance = 2 / (law->scv + 1);
-
-	for (int i = 0; i < law->nr_mix; i++) {
-		s.fixed[i].time = fmax(law->mix[i].bytes + overhead, fmax(mpu, 1));
-		s.fixed[i].share = law->mix[i].share;
-	}
-	if (!law->nr_mix) {
-		s.fixed[0].time = fmax(overhead, mpu);
-		s.fixed[0].share = 1;
-		s.tail_mean = law->mean / chance;
-		s.tail_chance = chance * exp((overhead - s.fixed[0].time) / s.tail_mean);
-	}
-	return s;
-}
-
-double service_mean(const struct service *service)
-{
-	double mean = service->tail_chance * service->tail_mean;
-
-	for (int i = 0; i < service->nr_fixed; i++)
-		mean += service->fixed[i].share * service->fixed[i].time;
-	return mean;
-}
-
 static void set_service(struct system *sys, const struct size_law *law, const struct tl_settings *s)
 {
 	struct service *service = &sys->service;
 	double mean;
 
-	*service = service_of(law, s->overhead, s->mpu);
+	*service = service_of(law, s);
 	mean = service_mean(service);
 	for (int i = 0; i < service->nr_fixed; i++)
 		service->fixed[i].time /= mean;
@@ -157,6 +124,27 @@ static const char *set_mode(struct system *sys, const struct tl_config *config)
 	return NULL;
 }
 
+#define QDISC(name)	BIT(TCA_TWOLEVEL_##name)
+#define BAND(name)	BIT(TCA_TWOLEVEL_BAND_##name)
+
+/* A word that is not listed here has not been thought about, so it is simulated. */
+const char *why_unknown(const struct tl_settings *s)
+{
+	const u32 known = QDISC(LIMIT) | QDISC(BANDS) | QDISC(STRICT) | QDISC(QUANTA) |
+			  QDISC(FIFO) | QDISC(MODE) | QDISC(COMMITTED) | QDISC(EXCESS) |
+			  QDISC(VIOLATE) | QDISC(ECN) | QDISC(RATE) | QDISC(OVERHEAD) | QDISC(MPU) |
+			  QDISC(CLASSIFY) | QDISC(MARK_MASK) | QDISC(MAP) | QDISC(SPLIT_GSO) |
+			  QDISC(MONITOR);
+	const u32 known_in_band = BAND(COMMITTED) | BAND(EXCESS) | BAND(VIOLATE) | BAND(ECN) |
+				  BAND(CAP) | BAND(CROSS) | BAND(CIR) | BAND(CBS) | BAND(EIR) |
+				  BAND(EBS) | BAND(AWARE) | BAND(REMARK);
+	u32 unknown = s->named & ~known;
+
+	for (u32 band = 0; band < TL_BANDS; band++)
+		unknown |= s->band[band].named & ~known_in_band;
+	return unknown ? "no model knows of one of the settings" : NULL;
+}
+
 static const char *check_flows(const struct traffic *traffic, const struct tl_config *config)
 {
 	const struct size_law *law = &traffic->flow->size;
@@ -173,7 +161,7 @@ static const char *check_flows(const struct traffic *traffic, const struct tl_co
 const char *system_init(struct system *sys, const struct traffic *traffic,
 			const struct tl_config *config)
 {
-	const char *why = check_flows(traffic, config);
+	const char *why = why_unknown(&config->settings) ?: check_flows(traffic, config);
 	const struct size_law *law = &traffic->flow->size;
 
 	*sys = (struct system){ .fifo = config->settings.fifo, .cross = TL_OFF };

@@ -9,7 +9,7 @@
 #ifndef _TWOLEVEL_SYSTEM_H
 #define _TWOLEVEL_SYSTEM_H
 
-#include "tools/prediction.h"
+#include "models.h"
 
 /* Steps of a solver's inner loop: a few seconds' worth. */
 #define MAX_WORK	2e9
@@ -34,15 +34,6 @@ struct stream {
 	/* What the solvers find. */
 	double loss;
 	double sent;		/* a rate */
-};
-
-/* A time on the link: one of the fixed ones, and then perhaps an exponential one. */
-struct service {
-	int nr_fixed;
-	struct {
-		double time, share;
-	} fixed[MAX_MIX];
-	double tail_chance, tail_mean;
 };
 
 struct system {
@@ -74,12 +65,10 @@ static inline double flush_tiny(double weight)
 	return weight < TINY_WEIGHT ? 0 : weight;
 }
 
-/* In bytes on the link. */
-struct service service_of(const struct size_law *law, double overhead, double mpu);
-double service_mean(const struct service *service);
-
 void scale_weights(double *weight, size_t count, double factor);
 double sum_weights(const double *weight, size_t first, size_t end);
+
+const char *why_unknown(const struct tl_settings *s);
 
 /* @sys is for system_free() whatever comes of it. */
 const char *system_init(struct system *sys, const struct traffic *traffic,

@@ -14,11 +14,9 @@
  * loss is as precise as the largest.
  */
 #include <gsl/gsl_randist.h>
-#include <math.h>
-#include <stdlib.h>
 
 #include "system.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define MAX_MEAN_TICKS	2000
 #define LEAST_CALM	1e-150	/* a level outweighs the last by its inverse at most */

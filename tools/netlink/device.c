@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "device.h"
-#include "tools/terminal.h"
+#include "tools/base/terminal.h"
 
 #define KIND		"twolevel"
 #define READ_SIZE	32768	/* the kernel sizes a dump's messages by the reads it has seen */

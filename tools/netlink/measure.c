@@ -7,9 +7,9 @@
 #include <math.h>
 
 #include "measure.h"
-#include "tc/values.h"
-#include "tools/input/fit.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
+#include "tools/traffic/fit.h"
 #include "totals.h"
 
 #define READ_EVERY_S	0.01
@@ -60,8 +60,7 @@ static void fit_flow(const struct sums *sums, u32 band, u32 color, struct flow *
 	double rate = sums->n / sums->t;
 	double squares = sums->nn - 2 * rate * sums->nt + rate * rate * sums->tt;
 
-	flow->name = allocate(1, sizeof(struct tl_text));
-	snprintf(flow->name, sizeof(struct tl_text), "band%u-%s", band, tl_color_names[color]);
+	flow->name = format_text("band%u-%s", band, tl_color_names[color]);
 	flow->dscp = -1;
 	flow->band = band;
 	flow->color = color;

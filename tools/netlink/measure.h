@@ -4,7 +4,7 @@
 #define _TWOLEVEL_MEASURE_H
 
 #include "tc/error.h"
-#include "tools/traffic.h"
+#include "tools/traffic/flow.h"
 
 #define MEASURE_SECONDS	5
 

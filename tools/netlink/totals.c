@@ -1,7 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <math.h>
-#include <time.h>
-
 #include "totals.h"
 
 /* A replacement may have the same handle, but its counters start again. */
@@ -91,20 +88,4 @@ int device_read_growth(const char *name, struct device *device, struct totals *g
 	device_free(device);
 	*device = now;
 	return status;
-}
-
-double clock_seconds(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (double)now.tv_sec + (double)now.tv_nsec / NSEC_PER_SEC;
-}
-
-void sleep_until(double seconds)
-{
-	struct timespec until = { seconds, (seconds - floor(seconds)) * NSEC_PER_SEC };
-
-	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR)
-		;
 }

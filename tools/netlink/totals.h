@@ -26,10 +26,6 @@ void device_totals(const struct device *now, const struct device *before, struct
 int device_read_growth(const char *name, struct device *device, struct totals *growth,
 		       struct tl_error *err);
 
-/* Seconds on the monotonic clock. */
-double clock_seconds(void);
-void sleep_until(double seconds);
-
 static inline u64 lost_packets(const struct tc_twolevel_counters *c)
 {
 	return tl_refused(c) + c->evicted;

@@ -1,52 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
-#include <math.h>
 #include <stdlib.h>
 
 #include "advice.h"
 #include "tc/words.h"
-#include "text.h"
-#include "tools/terminal.h"
+#include "tools/base/terminal.h"
 
 /* A flow without a target that loses more than this gets a hint. */
 #define HEAVY_LOSS	0.05
 
-const struct prediction *advice_figures(const struct advice *advice)
-{
-	return advice->replay.flow ? &advice->replay : &advice->model;
-}
-
 static struct tl_text limit_text(const struct scenario *s, u32 limit)
 {
 	return tl_level_text((struct tc_twolevel_level){ s->config.settings.limit.kind, limit });
-}
-
-/* A target over the worse of the model's and the replay's figure; infinite for no target. */
-static double margin_of(const struct advice *a, const struct flow *flow, int index, bool wait)
-{
-	const struct prediction *both[] = { &a->model, advice_figures(a) };
-	double target = wait ? flow->max_wait : flow->max_loss, got = 0;
-
-	for (int i = 0; i < ARRAY_SIZE(both); i++)
-		got = fmax(got, wait ? both[i]->band[flow->band].wait.value :
-				       both[i]->flow[index].loss.value);
-	return target && got ? target / got : INFINITY;
-}
-
-static double least_margin(const struct advice *a, const struct traffic *traffic,
-			   struct miss *nearest)
-{
-	double least = INFINITY;
-
-	for (int i = 0; i < 2 * traffic->nr_flows; i++) {
-		double margin = margin_of(a, &traffic->flow[i / 2], i / 2, i % 2);
-
-		if (margin < least) {
-			least = margin;
-			*nearest = (struct miss){ .flow = i / 2, .wait = i % 2 };
-		}
-	}
-	return least;
 }
 
 static const char *target_name(const struct miss *miss)
@@ -171,13 +136,6 @@ static void say_shortfall(const struct shortfall *why, const struct scenario *s)
 			 rate_text(why->rate).s, limit_text(s, why->rate_limit).s);
 	else
 		complain("no rate would meet every target with these words");
-}
-
-/* Would a replay without a loss leave the target in doubt? */
-static bool is_too_short(const struct advice *a, const struct traffic *traffic, int index)
-{
-	return traffic->flow[index].max_loss &&
-	       a->replay.flow[index].loss.high > traffic->flow[index].max_loss;
 }
 
 void advice_complain(const struct advice *a, const struct scenario *s)

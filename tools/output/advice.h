@@ -6,9 +6,6 @@
 #include "report.h"
 #include "tools/advice/advice.h"
 
-/* The figures to show first: for a capture, those of its replay. */
-const struct prediction *advice_figures(const struct advice *advice);
-
 /* Advice that is met. @dev, for the tc line, may be NULL. */
 void advice_print(FILE *out, const struct advice *advice, const struct scenario *s,
 		  const char *dev);

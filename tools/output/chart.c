@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <math.h>
-#include <stdlib.h>
-
 #include "chart.h"
 #include "gnuplot.h"
-#include "text.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 
 /* In pixels. */
 #define WIDTH		860
@@ -111,7 +108,6 @@ static void measure(const struct panel *panel, struct scale *x, struct scale *y)
 
 static void write_label(FILE *out, char which, const struct axis *axis, struct scale *scale)
 {
-	static const char * const prefixes[] = { "n", "µ", "m", "", "k", "M", "G" };
 	int thousands = 0;
 	char label[128];
 
@@ -120,7 +116,7 @@ static void write_label(FILE *out, char which, const struct axis *axis, struct s
 		thousands = clamp_t(int, floor(log10(scale->most) / 3), -3, 3);
 	scale->unit = pow(1000, thousands);
 	snprintf(label, sizeof(label), axis->unit ? "%s (%s%s)" : "%s", axis->name,
-		 prefixes[thousands + 3], axis->unit);
+		 thousands == -2 ? "µ" : si_prefix(thousands), axis->unit);
 	fprintf(out, "set %clabel ", which);
 	gnuplot_quote(out, label);
 	fputc('\n', out);
@@ -203,12 +199,9 @@ static void write_marks(FILE *out, const struct panel *panel, const struct scale
 
 static void write_value(FILE *out, const struct point *point, const struct scale *y)
 {
-	char text[32];
-
-	snprintf(text, sizeof(text), "%s%.3g", point->y.method == METHOD_BOUND ? "< " : "",
-		 point->y.value / y->unit);
 	fputs("set label ", out);
-	gnuplot_quote(out, text);
+	gnuplot_quote(out, text_of("%s%.3g", point->y.method == METHOD_BOUND ? "< " : "",
+				   point->y.value / y->unit).s);
 	fprintf(out, " at %e,%e center offset 0,1 front\n", point->x,
 		fmax(point->y.value / y->unit, y->least));
 }
@@ -240,7 +233,7 @@ static bool write_curve(FILE *out, const struct curve *curve, int index, bool lo
 {
 	const char *color = colors[curve->color % ARRAY_SIZE(colors)], *with = "points";
 	bool values = false, bars = false, bounds = false;
-	char data[24];
+	struct tl_text data = text_of("$curve%d", index);
 
 	for (const struct point *p = curve->point; p < curve->point + curve->nr_points; p++) {
 		bounds |= p->y.method == METHOD_BOUND;
@@ -252,8 +245,7 @@ static bool write_curve(FILE *out, const struct curve *curve, int index, bool lo
 	else if (curve->stroke == STROKE_STEPS)
 		with = curve->nr_points > 1 ? "histeps" : "points";
 
-	snprintf(data, sizeof(data), "$curve%d", index);
-	fprintf(out, ", %s%s with %s lc '%s' lw 1.6 dt %d", values ? data : "keyentry",
+	fprintf(out, ", %s%s with %s lc '%s' lw 1.6 dt %d", values ? data.s : "keyentry",
 		values ? " using 1:2" : "", with, color, curve->dash % 5 + 1);
 	if (strstr(with, "points"))
 		fprintf(out, " pt %d ps %s",
@@ -264,9 +256,9 @@ static bool write_curve(FILE *out, const struct curve *curve, int index, bool lo
 	/* gnuplot's own error bars blank out what is behind their middles. */
 	if (bars)
 		fprintf(out, ", %s using 1:4:(0):5 with vectors heads size screen 0.005,90 fixed "
-			"lc '%s' notitle", data, color);
+			"lc '%s' notitle", data.s, color);
 	if (bounds)
-		fprintf(out, ", %s using 1:3 with points lc '%s' pt %d notitle", data, color,
+		fprintf(out, ", %s using 1:3 with points lc '%s' pt %d notitle", data.s, color,
 			BOUND_SYMBOL);
 	return bounds;
 }

@@ -3,19 +3,12 @@
 #ifndef _TWOLEVEL_CHART_H
 #define _TWOLEVEL_CHART_H
 
-#include "tools/prediction.h"
+#include "tools/traffic/prediction.h"
 
 #define MAX_PANELS	5
 #define MAX_CURVES	14	/* in a panel: what its key has room for */
 #define MAX_MARKS	24
 #define MAX_POINTS	1000	/* on a curve */
-
-struct axis {
-	const char *name;
-	const char *unit;	/* "s" and "bit/s" get the prefix that suits the values */
-	bool log;
-	double floor;		/* a log axis reaches no lower than this */
-};
 
 enum stroke {
 	STROKE_LINE,		/* with a symbol at each point, unless they are many */

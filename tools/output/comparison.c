@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <math.h>
-
-#include "comparison.h"
-#include "text.h"
+#include "report.h"
 
 /* Relative; NAN if there is none. */
 static double error_of(struct figure f, struct figure exact)
@@ -13,11 +10,11 @@ static double error_of(struct figure f, struct figure exact)
 }
 
 static void print_row(FILE *out, struct figure f, struct figure exact,
-		      struct tl_text (*text_of)(double))
+		      struct tl_text (*show)(double))
 {
 	double error = 100 * error_of(f, exact);
 
-	fprintf(out, "  %11s  %9s  ", figure_text(f, text_of).s, figure_text(exact, text_of).s);
+	fprintf(out, "  %11s  %9s  ", figure_text(f, show).s, figure_text(exact, show).s);
 	if (!isfinite(error))
 		fprintf(out, "%9s\n", "-");
 	else

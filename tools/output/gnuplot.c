@@ -11,9 +11,8 @@
 #include <unistd.h>
 
 #include "gnuplot.h"
-#include "plot.h"
-#include "tools/terminal.h"
-#include "tools/utf8.h"
+#include "tools/base/terminal.h"
+#include "tools/base/text.h"
 
 #define END_OF_CYRILLIC		0x500
 #define FIRST_DASH		0x2010

@@ -18,4 +18,9 @@ void gnuplot_quote(FILE *script, const char *text);
  */
 int gnuplot_finish(FILE *script, const char *path);
 
+/* Is @path an .svg or a .png that can be written, and is gnuplot there? Ask
+ * this before any long work. Returns 0, or complains and returns EXIT_BAD.
+ */
+int plot_check(const char *path);
+
 #endif /* _TWOLEVEL_GNUPLOT_H */

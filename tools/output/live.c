@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "live.h"
-#include "text.h"
+#include "tools/base/text.h"
 
 #define ROW	"%4s  %-9s %12s %12s %9s %9s %9s\n"
 
@@ -24,14 +24,11 @@ static double mean_wait(const struct tc_twolevel_counters *c)
 static void print_row(FILE *out, u32 band, u32 color, const struct tc_twolevel_counters *c,
 		      double seconds)
 {
-	char number[12], backlog[12];
-
-	snprintf(number, sizeof(number), "%u", band);
-	snprintf(backlog, sizeof(backlog), "%u", c->backlog_packets);
-	fprintf(out, ROW, number, tl_color_names[color],
+	fprintf(out, ROW, text_of("%u", band).s, tl_color_names[color],
 		rate_text(8.0 * c->offered_bytes / seconds).s,
 		rate_text(8.0 * c->sent_bytes / seconds).s,
-		isnan(loss(c)) ? "-" : fraction_text(loss(c)).s, backlog,
+		isnan(loss(c)) ? "-" : fraction_text(loss(c)).s,
+		text_of("%u", c->backlog_packets).s,
 		isnan(mean_wait(c)) ? "-" : time_text(mean_wait(c)).s);
 }
 

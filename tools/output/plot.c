@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdlib.h>
-
 #include "plot.h"
-#include "tc/values.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 #define MOST_STEPS	500
 #define RAREST_SHOWN	1e-15
@@ -59,10 +56,7 @@ static void add_waits(struct chart *chart, const struct tl_config *config,
 
 	panel->marks_are_ticks = true;
 	for (u32 band = 0; band < config->settings.bands; band++) {
-		char name[16];
-
-		snprintf(name, sizeof(name), "%u", band);
-		panel_add_mark(panel, band, name);
+		panel_add_mark(panel, band, text_of("%u", band).s);
 		curve_add_point(curve, band, p->band[band].wait);
 	}
 }

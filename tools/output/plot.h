@@ -4,16 +4,11 @@
 #define _TWOLEVEL_PLOT_H
 
 #include "chart.h"
-
-/* The first two return 0, or complain and return EXIT_BAD. */
-
-/* Is @path an .svg or a .png that can be written, and is gnuplot there? Ask
- * this before any long work.
- */
-int plot_check(const char *path);
+#include "gnuplot.h"
 
 /* Draws each flow's loss, each band's wait, and the occupancy's distribution
- * with the thresholds marked. A failure leaves @path as it was.
+ * with the thresholds marked. A failure leaves @path as it was, and
+ * returns EXIT_BAD.
  */
 int plot_prediction(const char *path, const struct traffic *traffic,
 		    const struct tl_config *config, const struct prediction *prediction);

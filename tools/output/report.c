@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A prediction as tables. report_json.c has it for programs. */
-#include <math.h>
-
 #include "report.h"
-#include "text.h"
 
 #define MAX_NAME_WIDTH	40
 #define RANGES		10
@@ -16,35 +13,21 @@ struct phrase {
 
 static struct tl_text count_text(double count)
 {
-	struct tl_text text;
-
-	snprintf(text.s, sizeof(text.s), count >= 99.95 ? "%.0f" : "%.3g", count);
-	return text;
-}
-
-struct tl_text figure_text(struct figure f, struct tl_text (*text_of)(double))
-{
-	struct tl_text text = { "-" };
-
-	if (f.method == METHOD_BOUND)
-		snprintf(text.s, sizeof(text.s), "<%.30s", text_of(f.value).s);
-	else if (f.method != METHOD_NONE)
-		text = text_of(f.value);
-	return text;
+	return text_of(count >= 99.95 ? "%.0f" : "%.3g", count);
 }
 
 /* Such as "exact", or "simulated, 1.1% to 1.3%". */
-static struct phrase method_text(struct figure f, struct tl_text (*text_of)(double))
+static struct phrase method_text(struct figure f, struct tl_text (*show)(double))
 {
 	struct phrase text = {};
 
 	if (f.method == METHOD_BOUND)
 		text = (struct phrase){ "simulated bound" };
-	else if (f.low != f.high && !strcmp(text_of(f.low).s, text_of(f.high).s))
+	else if (f.low != f.high && !strcmp(show(f.low).s, show(f.high).s))
 		snprintf(text.s, sizeof(text.s), "%s, to all its digits", method_name(f.method));
 	else if (f.low != f.high)
 		snprintf(text.s, sizeof(text.s), "%s, %s to %s", method_name(f.method),
-			 text_of(f.low).s, text_of(f.high).s);
+			 show(f.low).s, show(f.high).s);
 	else if (f.method != METHOD_NONE)
 		snprintf(text.s, sizeof(text.s), "%s", method_name(f.method));
 	return text;
@@ -108,12 +91,12 @@ static const char *verdict(struct figure f, double target)
 }
 
 static void print_target(FILE *out, const char *name, int width, const char *what, double target,
-			 struct figure f, struct tl_text (*text_of)(double))
+			 struct figure f, struct tl_text (*show)(double))
 {
 	if (!target)
 		return;
 	print_text(out, name, width);
-	fprintf(out, "  %-8s  %9s  %9s  %s\n", what, text_of(target).s, figure_text(f, text_of).s,
+	fprintf(out, "  %-8s  %9s  %9s  %s\n", what, show(target).s, figure_text(f, show).s,
 		verdict(f, target));
 }
 
@@ -164,7 +147,6 @@ static void print_occupancy(FILE *out, const struct prediction *p, const struct 
 		u32 end = min(first + step, p->nr_bins);
 		u64 least = (u64)first * p->bin_width;
 		u64 most = min((u64)end * p->bin_width - 1, config->limit);
-		struct phrase range;
 		double share = 0;
 		int bar;
 
@@ -174,9 +156,9 @@ static void print_occupancy(FILE *out, const struct prediction *p, const struct 
 		if (!shown)
 			continue;
 		bar = lround(share * BAR_WIDTH);
-		snprintf(range.s, sizeof(range.s), least < most ? "%llu to %llu" : "%llu",
-			 least, most);
-		fprintf(out, "%-19s  %9s%s", range.s, fraction_text(share).s, bar ? "  " : "");
+		fprintf(out, "%-19s  %9s%s",
+			text_of(least < most ? "%llu to %llu" : "%llu", least, most).s,
+			fraction_text(share).s, bar ? "  " : "");
 		while (bar-- > 0)
 			fputc('#', out);
 		fputc('\n', out);

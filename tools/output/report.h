@@ -6,15 +6,13 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "tc/values.h"
-#include "tools/prediction.h"
+#include "tools/traffic/prediction.h"
 
 /* Tables of the flows, with their targets if any has one, the bands and the occupancy. */
 void report_print(FILE *out, const struct prediction *p, const struct traffic *traffic,
 		  const struct tl_config *config);
 
-/* For more tables like those. A bound starts with "<", and no figure is "-". */
-struct tl_text figure_text(struct figure f, struct tl_text (*text_of)(double));
+/* For more tables like those. */
 int name_width(const struct traffic *traffic);
 
 /* A new object with "method", "flows" (one for each), "bands" (one for each
@@ -30,5 +28,13 @@ json_t *number_or_null(bool present, double value);
 
 /* Prints @json and a newline, and releases it. */
 void report_print_json(FILE *out, json_t *json);
+
+/* comparison.c: an approximation's error, beside the exact answer. */
+void comparison_print(FILE *out, const struct prediction *p, const struct prediction *exact,
+		      const struct traffic *traffic);
+
+/* Adds loss_exact, loss_error, wait_exact and wait_error to what report_json() made. */
+void comparison_add_json(json_t *report, const struct prediction *p,
+			 const struct prediction *exact);
 
 #endif /* _TWOLEVEL_REPORT_H */

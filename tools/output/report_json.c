@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A prediction as JSON. Documentation/analyze.md has the keys. */
-#include <math.h>
-
 #include "report.h"
 
 json_t *number_or_null(bool present, double value)
@@ -11,15 +9,11 @@ json_t *number_or_null(bool present, double value)
 
 void report_add_figure(json_t *object, const char *key, struct figure figure)
 {
-	char more[64];
-
 	json_object_set_new(object, key, number_or_null(figure.method, figure.value));
-	snprintf(more, sizeof(more), "%s_method", key);
-	json_object_set_new(object, more,
+	json_object_set_new(object, text_of("%s_method", key).s,
 			    figure.method ? json_string(method_name(figure.method)) : json_null());
-	snprintf(more, sizeof(more), "%s_interval", key);
 	if (figure.method == METHOD_SIMULATED || figure.low != figure.high)
-		json_object_set_new(object, more,
+		json_object_set_new(object, text_of("%s_interval", key).s,
 				    json_pack("[oo]", number_or_null(true, figure.low),
 					      number_or_null(true, figure.high)));
 }

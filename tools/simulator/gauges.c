@@ -25,11 +25,6 @@ static struct gauge *add_gauge(struct gauges *g, u64 classes, double most_occupa
 	return gauge;
 }
 
-static u32 threshold_of(const struct tl_config *config, u32 class)
-{
-	return config->band[tl_band_of(class)].threshold[tl_color_of(class)];
-}
-
 /* Under pushout a color loses only to itself and to better ones. */
 static void add_color_gauges(struct gauges *g, u64 classes, const struct tl_config *config)
 {
@@ -44,9 +39,9 @@ static void add_color_gauges(struct gauges *g, u64 classes, const struct tl_conf
 			continue;
 		gauge = add_gauge(g, up_to, config->limit);
 		for (u32 class = TL_CLASS(0, color); class < TL_CLASS(0, color + 1); class++) {
-			gauge->edge[class] = min(threshold_of(config, class), ceiling);
+			gauge->edge[class] = min(class_threshold(config, class), ceiling);
 			if (classes & BIT_ULL(class))
-				least_better = min(least_better, threshold_of(config, class));
+				least_better = min(least_better, class_threshold(config, class));
 		}
 	}
 }
@@ -112,7 +107,7 @@ void gauges_init(struct gauges *g, const struct sources *sources, const struct t
 		struct gauge *gauge = add_gauge(g, 0, config->limit);
 
 		for (u32 class = 0; class < TL_CLASSES; class++)
-			gauge->edge[class] = threshold_of(config, class);
+			gauge->edge[class] = class_threshold(config, class);
 	}
 	for (u32 band = 0; band < TL_BANDS; band++)
 		add_band_gauges(g, sources->classes, config, band);
@@ -144,8 +139,8 @@ u32 gauges_read(const struct gauges *g, const struct lane *lane, struct readings
 {
 	const struct link *link = &lane->link;
 	double on_link = (link->state.free_at - link->state.now) / link->byte_time;
-	double bytes = (s64)link->state.queued_bytes + lane->burst.grown + max(on_link, 0.0);
-	double coming = link->buffer.bytes ? lane->burst.grown : 0;
+	double bytes = (s64)link->state.queued_bytes + lane->bursts->grown + max(on_link, 0.0);
+	double coming = link->buffer.bytes ? lane->bursts->grown : 0;
 	u32 level = 0;
 
 	for (u64 left = g->behind; left; left &= left - 1)

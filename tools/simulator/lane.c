@@ -1,110 +1,79 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <gsl/gsl_cdf.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stdlib.h>
 
 #include "lane.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 
 #define WORK_PER_REPORT	BIT(18)	/* of each lane, between calls of progress() */
-#define LONGEST_PACKET	0x1p30
 
-static u32 whole_bytes(double size)
+void *lane_add_feed(struct lane *lane, size_t size, feed_next *next, double due)
 {
-	return size < 1 ? 1 : size > LONGEST_PACKET ? LONGEST_PACKET : lrint(size);
+	struct feed *feed = allocate(1, size);
+
+	*feed = (struct feed){ next, due, size };
+	lane->feed[lane->nr_feeds++] = feed;
+	return feed;
 }
 
-static double draw_size(const struct source *source, u64 *random)
+struct feed *lane_advance(struct lane *lane)
 {
-	const struct size_law *law = &source->flow->size;
-
-	if (law->nr_mix == 1)
-		return law->mix[0].bytes;
-	if (law->nr_mix)
-		return law->mix[first_above(source->size_below, law->nr_mix - 1,
-					    random_uniform(random))].bytes;
-	if (source->not_empty < 1 && random_uniform(random) >= source->not_empty)
-		return 0;
-	return source->large * random_exponential(random);
-}
-
-static bool offer(struct lane *lane, const struct source *source, double size)
-{
-	return link_offer(&lane->link, source - lane->sources->source, source->class,
-			  whole_bytes(size));
-}
-
-/* The floods take turns, from any one on, until each has been refused. */
-static void offer_floods(struct lane *lane, bool small)
-{
-	const struct sources *s = lane->sources;
-	u32 nr = s->nr - s->nr_finite;
-	u32 turn = nr > 1 ? random_bits(&lane->random) % nr : 0;
-
-	for (u32 refused = 0; refused < nr; turn = turn + 1 < nr ? turn + 1 : 0) {
-		const struct source *flood = &s->source[s->nr_finite + turn];
-
-		if (offer(lane, flood, small ? flood->small : draw_size(flood, &lane->random))) {
-			lane->work++;
-			refused = 0;
-		} else {
-			refused++;
-		}
-	}
-}
-
-/* Of endless packets, the small ones would find the room that is left. */
-static void flood(struct lane *lane)
-{
-	offer_floods(lane, false);
-	if (lane->link.config->bytes)
-		offer_floods(lane, true);
-}
-
-const struct source *lane_draw_source(struct lane *lane)
-{
-	const struct sources *s = lane->sources;
-	u32 index = first_above(s->share_below, s->nr_finite, random_uniform(&lane->random));
-
-	return index < s->nr_finite ? &s->source[index] : NULL;
-}
-
-void lane_begin_burst(struct lane *lane, const struct source *source)
-{
-	const struct sources *s = lane->sources;
-	bool floods = s->nr > s->nr_finite;
+	struct feed *first = lane->feed[0], *greedy = lane->greedy;
 	struct link *link = &lane->link;
-	double time = link->state.now + s->burst_gap * random_exponential(&lane->random);
+	double rewound;
 
-	while (link_advance(link, time))
-		if (floods)
-			flood(lane);
-	link_rewind(link);
+	for (u32 i = 1; i < lane->nr_feeds; i++)
+		first = lane->feed[i]->due < first->due ? lane->feed[i] : first;
+	if (first->due == AT_ONCE)
+		return first;
+	while (link_advance(link, first->due))
+		if (greedy)
+			greedy->next(greedy, lane);
+	first->due = AT_ONCE;
+
+	/* A capture keeps its own clock. */
+	rewound = lane->sources ? link_rewind(link) : 0;
+	for (u32 i = 0; rewound && i < lane->nr_feeds; i++)
+		lane->feed[i]->due = fmax(lane->feed[i]->due - rewound, AT_ONCE);
 	/* A flood takes a meter's tokens as they come. */
-	if (floods && (link->nr_meters || !link->buffer.busy))
-		flood(lane);
-	lane->burst.source = source;
-	lane->work += !source;
+	if (greedy && (link->nr_meters || !link->buffer.busy))
+		greedy->next(greedy, lane);
+	return first;
 }
 
-void lane_continue_burst(struct lane *lane, bool by_pieces)
+static void copy_feeds(struct lane *lane, char *kept, bool save)
 {
-	struct burst *burst = &lane->burst;
-	const struct source *source = burst->source;
-	double size = burst->grown ? source->large * random_exponential(&lane->random) :
-				     draw_size(source, &lane->random);
+	for (u32 i = 0; i < lane->nr_feeds; i++)
+		kept = copy_part(kept, lane->feed[i], lane->feed[i]->size, save);
+}
 
-	/* What an exponential size has above any length is exponential again. */
-	if (by_pieces && size > source->large) {
-		burst->grown += source->large;
-		return;
+size_t lane_save(struct lane *lane, struct snapshot *snapshot)
+{
+	size_t most = link_state_size(&lane->link);
+
+	for (u32 i = 0; i < lane->nr_feeds; i++)
+		most += lane->feed[i]->size;
+	if (most > snapshot->room) {
+		snapshot->room = most + most / 4;
+		snapshot->bytes = resize(snapshot->bytes, snapshot->room);
 	}
-	offer(lane, source, burst->grown + size);
-	lane->work++;
-	burst->grown = 0;
-	if (!source->burst_goes_on || random_uniform(&lane->random) >= source->burst_goes_on)
-		burst->source = NULL;
+	snapshot->of_link = link_save(&lane->link, lane->sources->classes, snapshot->bytes);
+	copy_feeds(lane, snapshot->bytes + snapshot->of_link, true);
+	return snapshot->of_link;
+}
+
+void lane_restore(struct lane *lane, const struct snapshot *snapshot)
+{
+	link_restore(&lane->link, lane->sources->classes, snapshot->bytes);
+	copy_feeds(lane, snapshot->bytes + snapshot->of_link, false);
+}
+
+void lane_free(struct lane *lane)
+{
+	while (lane->nr_feeds)
+		free(lane->feed[--lane->nr_feeds]);
+	link_free(&lane->link);
 }
 
 /* A bucket that is asked for more than it earns ends up empty, however deep it is. */
@@ -138,6 +107,7 @@ void lanes_init(struct lanes *lanes, u32 nr, const struct sources *sources,
 		lane->sources = sources;
 		lane->random = random_bits(&seed);
 		link_init(&lane->link, config, sources->nr);
+		feeds_init(lane);
 		drain_meters(lane);
 	}
 }
@@ -145,7 +115,7 @@ void lanes_init(struct lanes *lanes, u32 nr, const struct sources *sources,
 void lanes_free(struct lanes *lanes)
 {
 	for (u32 i = 0; i < lanes->nr; i++)
-		link_free(&lanes->lane[i].link);
+		lane_free(&lanes->lane[i]);
 	free(lanes->lane);
 }
 
@@ -187,12 +157,9 @@ void lanes_each(const struct lanes *lanes, void (*job)(struct lane *lane, u32 in
 
 static void run_lane(struct lane *lane, u32 index, void *until)
 {
-	while (lane->work < *(const u64 *)until) {
-		if (!lane->burst.source)
-			lane_begin_burst(lane, lane_draw_source(lane));
-		if (lane->burst.source)
-			lane_continue_burst(lane, false);
-	}
+	/* A burst that has been drawn is gone on to. */
+	while (lane->work < *(const u64 *)until || lane->bursts->feed.due != AT_ONCE)
+		lane_step(lane);
 }
 
 void lanes_run(const struct lanes *lanes, u64 work, const char *what)
@@ -209,32 +176,6 @@ void lanes_run(const struct lanes *lanes, u64 work, const char *what)
 	}
 	for (u32 i = 0; i < lanes->nr; i++)
 		link_close_tally(&lanes->lane[i].link);
-}
-
-void ratio_add(struct ratio *r, double above, double below)
-{
-	r->above += above;
-	r->below += below;
-	r->above_above += above * above;
-	r->above_below += above * below;
-	r->below_below += below * below;
-	r->nr++;
-}
-
-/* Student's interval, on the logarithm: the lanes' counts of a rare loss are skewed. */
-struct figure ratio_figure(const struct ratio *r)
-{
-	double value, squares, factor;
-
-	if (!r->below)
-		return (struct figure){};
-	if (r->above <= 0)
-		return figure_of(METHOD_SIMULATED, 0);
-	value = r->above / r->below;
-	squares = r->above_above - 2 * value * r->above_below + value * value * r->below_below;
-	factor = exp(gsl_cdf_tdist_Pinv(0.975, r->nr - 1) *
-		     sqrt(fmax(squares, 0) * r->nr / (r->nr - 1)) / r->above);
-	return (struct figure){ METHOD_SIMULATED, value, value / factor, value * factor };
 }
 
 struct figure lanes_loss(const struct lanes *lanes, u32 source)

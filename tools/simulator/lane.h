@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A lane is one run: a link, and the sources that feed it. Lanes share nothing
+ * A lane is one run: a link, and the feeds of its packets. Lanes share nothing
  * but what is constant, so they can run on any core, and their spread gives the
  * confidence intervals.
  */
@@ -10,18 +10,70 @@
 #include "link.h"
 #include "sources.h"
 
-struct burst {
+#define MAX_FEEDS	3
+#define AT_ONCE		(-1.0)
+
+struct lane;
+struct feed;
+
+/* Offers what is due, if anything, and sets @feed->due unless more comes at once. */
+typedef void feed_next(struct feed *feed, struct lane *lane);
+
+/* Where packets come from: bursts, floods or a capture. Each kind keeps all its
+ * state in a structure that starts with this, so a copy saves and restores it.
+ */
+struct feed {
+	feed_next *next;
+	double due;		/* on the link's clock, or AT_ONCE */
+	size_t size;		/* of the whole structure */
+};
+
+struct bursts {
+	struct feed feed;
 	const struct source *source;	/* NULL between bursts */
 	double grown;			/* bytes of the next packet that have been drawn */
+	bool by_pieces;			/* a long exponential size takes several steps */
 };
 
 struct lane {
-	const struct sources *sources;
+	const struct sources *sources;	/* NULL for a capture */
 	u64 random;
 	u64 work;		/* packets offered, or the like in time spent */
-	struct burst burst;
+	struct feed *feed[MAX_FEEDS];
+	u32 nr_feeds;
+	struct feed *greedy;	/* the one that is due after each departure, if any */
+	struct bursts *bursts;
 	struct link link;
 };
+
+/* Returns the feed's structure, of @size bytes. */
+void *lane_add_feed(struct lane *lane, size_t size, feed_next *next, double due);
+void lane_free(struct lane *lane);
+
+/* Goes on to the time of the feed that is due first, and returns it. */
+struct feed *lane_advance(struct lane *lane);
+
+static inline void lane_step(struct lane *lane)
+{
+	struct feed *feed = lane_advance(lane);
+
+	feed->next(feed, lane);
+}
+
+/* Memory that grows as it must. It starts zeroed, and @bytes is for free(). */
+struct snapshot {
+	char *bytes;
+	size_t room, of_link;
+};
+
+/* Returns a measure of the bytes copied. */
+size_t lane_save(struct lane *lane, struct snapshot *snapshot);
+void lane_restore(struct lane *lane, const struct snapshot *snapshot);
+
+/* feeds.c. The source of a burst is NULL for a burst of nothing. */
+void feeds_init(struct lane *lane);
+const struct source *bursts_draw_source(struct lane *lane);
+void bursts_begin(struct lane *lane, const struct source *source);
 
 struct lanes {
 	struct lane *lane;
@@ -41,28 +93,7 @@ void lanes_each(const struct lanes *lanes, void (*job)(struct lane *lane, u32 in
  */
 void lanes_run(const struct lanes *lanes, u64 work, const char *what);
 
-/* A ratio of two sums over the lanes, with its 95% interval. */
-struct ratio {
-	double above, below;
-	double above_above, above_below, below_below;
-	u32 nr;
-};
-
-void ratio_add(struct ratio *r, double above, double below);
-struct figure ratio_figure(const struct ratio *r);
-
 /* Of the source with this index, from the lanes' tallies. */
 struct figure lanes_loss(const struct lanes *lanes, u32 source);
-
-/* The source of the next burst; NULL for a burst of nothing. */
-const struct source *lane_draw_source(struct lane *lane);
-
-/* Goes on to the time of the next burst, and makes it one of @source. */
-void lane_begin_burst(struct lane *lane, const struct source *source);
-
-/* Offers the next packet of the burst. With @by_pieces, a long exponential size
- * takes several calls, each of which adds to @lane->burst.grown.
- */
-void lane_continue_burst(struct lane *lane, bool by_pieces);
 
 #endif /* _TWOLEVEL_LANE_H */

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What sch_twolevel's enqueue and dequeue do around the rules, with a perfect timer. */
-#include <math.h>
-#include <stdlib.h>
-
 #include "link.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
 
 /* Below this a double still tells a picosecond. */
 #define REWIND_AFTER	1e12
@@ -165,14 +162,17 @@ bool link_advance(struct link *link, double time)
 	return true;
 }
 
-void link_rewind(struct link *link)
+double link_rewind(struct link *link)
 {
-	if (likely(link->state.now < REWIND_AFTER) || link->state.free_at > link->state.now)
-		return;
+	double now = link->state.now;
+
+	if (likely(now < REWIND_AFTER) || link->state.free_at > now)
+		return 0;
 	for (u32 band = 0; band < link->nr_meters; band++)
-		link->meter[band].read_at -= link->state.now;
+		link->meter[band].read_at -= now;
 	link->state.now = 0;
 	link->state.free_at = 0;
+	return now;
 }
 
 static double total_age(const struct link *link, const struct sk_buff_head *queue)
@@ -222,12 +222,6 @@ void link_occupancy(const struct link *link, const struct tally *tally, enum met
 		p->occupancy[bin] = tally->occupancy[bin] / tally->time;
 }
 
-static __always_inline char *copy_part(char *kept, void *live, size_t size, bool save)
-{
-	memcpy(save ? kept : live, save ? live : kept, size);
-	return kept + size;
-}
-
 /* Everything returns to the address that it had, so the lists need no mending. */
 static __always_inline size_t copy_state(struct link *link, u64 classes, char *kept, bool save)
 {
@@ -242,19 +236,12 @@ static __always_inline size_t copy_state(struct link *link, u64 classes, char *k
 	return at - kept;
 }
 
-size_t link_save(struct link *link, u64 classes, struct snapshot *snapshot)
+size_t link_save(struct link *link, u64 classes, char *kept)
 {
-	size_t most = sizeof(*link) - offsetof(struct link, state) +
-		      link->state.pool_used * sizeof(*link->pool);
-
-	if (most > snapshot->room) {
-		snapshot->room = most + most / 4;
-		snapshot->bytes = resize(snapshot->bytes, snapshot->room);
-	}
-	return copy_state(link, classes, snapshot->bytes, true);
+	return copy_state(link, classes, kept, true);
 }
 
-void link_restore(struct link *link, u64 classes, const struct snapshot *snapshot)
+void link_restore(struct link *link, u64 classes, char *kept)
 {
-	copy_state(link, classes, snapshot->bytes, false);
+	copy_state(link, classes, kept, false);
 }

@@ -6,7 +6,7 @@
 #include "kernel/buffer.h"
 #include "kernel/meter.h"
 #include "kernel/shaper.h"
-#include "tools/prediction.h"
+#include "tools/traffic/prediction.h"
 
 #define OCCUPANCY_BINS	1024
 
@@ -71,8 +71,8 @@ bool link_offer(struct link *link, u32 flow, u32 class, u32 len);
 /* Goes on to the next departure and returns true, or to @time if that comes first. */
 bool link_advance(struct link *link, double time);
 
-/* Takes the clock back to 0 if the link is idle, before it grows coarse. */
-void link_rewind(struct link *link);
+/* Takes the clock back to 0 if the link is idle, before it grows coarse. Returns by how much. */
+double link_rewind(struct link *link);
 
 /* The tally is good after link_close_tally(), and until the link next moves. */
 void link_open_tally(struct link *link);
@@ -82,14 +82,20 @@ void link_close_tally(struct link *link);
 void link_occupancy(const struct link *link, const struct tally *tally, enum method method,
 		    struct prediction *p);
 
-/* Memory that grows as it must. It starts zeroed, and @bytes is for free(). */
-struct snapshot {
-	char *bytes;
-	size_t room;
-};
-
 /* Only @classes may ever have been offered. Returns the bytes copied. */
-size_t link_save(struct link *link, u64 classes, struct snapshot *snapshot);
-void link_restore(struct link *link, u64 classes, const struct snapshot *snapshot);
+size_t link_save(struct link *link, u64 classes, char *kept);
+void link_restore(struct link *link, u64 classes, char *kept);
+
+/* The most that link_save() copies. */
+static inline size_t link_state_size(const struct link *link)
+{
+	return sizeof(*link) + link->state.pool_used * sizeof(*link->pool);
+}
+
+static __always_inline char *copy_part(char *kept, void *live, size_t size, bool save)
+{
+	memcpy(save ? kept : live, save ? live : kept, size);
+	return kept + size;
+}
 
 #endif /* _TWOLEVEL_LINK_H */

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A capture's packets, offered at their own times and lengths, and then let drain. */
-#include <stdlib.h>
-
+#include "lane.h"
 #include "simulate.h"
-#include "splitting.h"
-#include "tools/input/fit.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
+#include "tools/traffic/fit.h"
 
 #define PACKETS_PER_REPORT	BIT(16)
 
@@ -20,41 +19,60 @@ struct recording {
 	struct arrival *arrival;
 };
 
-/* Calls @take for each packet, until it fails. */
-static int read_arrivals(const struct traffic *traffic, const struct tl_config *config,
-			 int (*take)(void *taker, struct arrival arrival, struct tl_error *err),
-			 void *taker, struct tl_error *err)
+/* Its packets come from @recording if there is one, else from the file. */
+struct playback {
+	struct feed feed;
+	struct arrival next;
+	u64 count;
+	int status;			/* as capture_next() has it */
+	const struct recording *recording;
+	const struct tl_config *config;
+	struct capture *capture;
+	int flow_of[TL_MAP_SIZE];
+	struct tl_error *err;
+};
+
+static int read_arrival(struct playback *p)
 {
-	struct capture *capture = capture_open(traffic->capture, config, err);
-	int flow_of[TL_MAP_SIZE], status;
 	struct capture_packet packet;
+	int status;
 
-	if (!capture)
-		return -1;
-	capture_flows_by_key(traffic, config, flow_of);
-	for (u64 count = 1; (status = capture_next(capture, &packet, err)) > 0; count++) {
-		struct arrival arrival = {
-			packet.time, packet.len ?: 1, flow_of[packet.key],
-			config->class_of[packet.key],
-		};
-
-		status = flow_of[packet.key] >= 0 ? take(taker, arrival, err) :
-			 tl_fail(err, "%s has changed while it was read", traffic->capture);
-		if (status)
-			break;
-		if (count % PACKETS_PER_REPORT == 0)
-			progress("replaying", capture_done(capture));
+	if (p->recording) {
+		if (p->count == p->recording->nr)
+			return 0;
+		p->next = p->recording->arrival[p->count++];
+		return 1;
 	}
-	capture_close(capture);
-	return status;
+	status = capture_next(p->capture, &packet, p->err);
+	if (status <= 0)
+		return status;
+	if (p->flow_of[packet.key] < 0)
+		return tl_fail(p->err, "the capture has changed while it was read");
+	if (++p->count % PACKETS_PER_REPORT == 0)
+		progress("replaying", capture_done(p->capture));
+	p->next = (struct arrival){
+		packet.time, packet.len, p->flow_of[packet.key], p->config->class_of[packet.key],
+	};
+	return 1;
 }
 
-static int offer(void *link, struct arrival arrival, struct tl_error *err)
+static int open_file(struct playback *p, const struct traffic *traffic,
+		     const struct tl_config *config)
 {
-	while (link_advance(link, arrival.time))
-		;
-	link_offer(link, arrival.flow, arrival.class, arrival.len);
-	return 0;
+	p->config = config;
+	p->capture = capture_open(traffic->capture, config, p->err);
+	capture_flows_by_key(traffic, config, p->flow_of);
+	return p->capture ? 1 : -1;
+}
+
+static void next_of_capture(struct feed *feed, struct lane *lane)
+{
+	struct playback *p = (struct playback *)feed;
+
+	if (p->count)
+		link_offer(&lane->link, p->next.flow, p->next.class, p->next.len);
+	p->status = read_arrival(p);
+	feed->due = p->next.time;
 }
 
 static void finish(struct link *link, const struct traffic *traffic, struct prediction *out)
@@ -89,24 +107,30 @@ static void finish(struct link *link, const struct traffic *traffic, struct pred
 	link_occupancy(link, tally, METHOD_REPLAY, out);
 }
 
-int replay(const struct traffic *traffic, const struct tl_config *config, struct prediction *out,
-	   struct tl_error *err)
+int replay(const struct traffic *traffic, const struct tl_config *config,
+	   const struct recording *recording, struct prediction *out, struct tl_error *err)
 {
-	struct link link;
+	struct lane lane = {};
+	struct playback *p = lane_add_feed(&lane, sizeof(*p), next_of_capture, AT_ONCE);
 	int status;
 
-	link_init(&link, config, traffic->nr_flows);
-	status = read_arrivals(traffic, config, offer, &link, err);
+	link_init(&lane.link, config, traffic->nr_flows);
+	p->recording = recording;
+	p->err = err;
+	p->status = recording ? 1 : open_file(p, traffic, config);
+	while (p->status > 0)
+		lane_step(&lane);
+	status = p->status;
 	if (!status)
-		finish(&link, traffic, out);
-	link_free(&link);
+		finish(&lane.link, traffic, out);
+	if (p->capture)
+		capture_close(p->capture);
+	lane_free(&lane);
 	return status;
 }
 
-static int record(void *recording, struct arrival arrival, struct tl_error *err)
+static int record(struct recording *r, struct arrival arrival, struct tl_error *err)
 {
-	struct recording *r = recording;
-
 	if (r->nr == MOST_RECORDED)
 		return tl_fail(err, "a search replays at most %d packets: keep the busiest part",
 			       MOST_RECORDED);
@@ -115,30 +139,24 @@ static int record(void *recording, struct arrival arrival, struct tl_error *err)
 		r->arrival = resize(r->arrival, r->room * sizeof(arrival));
 	}
 	r->arrival[r->nr++] = arrival;
-	return 0;
+	return 1;
 }
 
 struct recording *recording_read(const struct traffic *traffic, const struct tl_config *config,
 				 struct tl_error *err)
 {
 	struct recording *recording = allocate(1, sizeof(*recording));
+	struct playback p = { .err = err };
+	int status = open_file(&p, traffic, config);
 
-	if (!read_arrivals(traffic, config, record, recording, err))
+	while (status > 0 && (status = read_arrival(&p)) > 0)
+		status = record(recording, p.next, err);
+	if (p.capture)
+		capture_close(p.capture);
+	if (!status)
 		return recording;
 	recording_free(recording);
 	return NULL;
-}
-
-void replay_recording(const struct recording *recording, const struct traffic *traffic,
-		      const struct tl_config *config, struct prediction *out)
-{
-	struct link link;
-
-	link_init(&link, config, traffic->nr_flows);
-	for (size_t i = 0; i < recording->nr; i++)
-		offer(&link, recording->arrival[i], NULL);
-	finish(&link, traffic, out);
-	link_free(&link);
 }
 
 void recording_free(struct recording *recording)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Simulating a table: settle, run plainly, then split for the losses that were too rare. */
-#include <stdlib.h>
-
 #include "simulate.h"
 #include "splitting.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 
 #define LEAST_LANES		16
 #define MOST_LANES		256

@@ -4,7 +4,7 @@
 #define _TWOLEVEL_SIMULATE_H
 
 #include "tc/error.h"
-#include "tools/prediction.h"
+#include "tools/traffic/prediction.h"
 
 #define SIMULATED_PACKETS	10000000
 #define MOST_SIMULATED_PACKETS	1e13
@@ -27,17 +27,15 @@ struct simulation {
 int simulate(const struct traffic *traffic, const struct tl_config *config,
 	     const struct simulation *how, struct prediction *out, struct tl_error *err);
 
-/* Offers the packets of @traffic->capture as recorded. Figures are METHOD_REPLAY. */
-int replay(const struct traffic *traffic, const struct tl_config *config, struct prediction *out,
-	   struct tl_error *err);
-
 /* A capture held in memory, to be replayed many times with one classifier. */
 #define MOST_RECORDED	50000000	/* packets */
 
 struct recording *recording_read(const struct traffic *traffic, const struct tl_config *config,
 				 struct tl_error *err);
-void replay_recording(const struct recording *recording, const struct traffic *traffic,
-		      const struct tl_config *config, struct prediction *out);
 void recording_free(struct recording *recording);
+
+/* Offers the packets of @recording, or else of @traffic->capture. Figures are METHOD_REPLAY. */
+int replay(const struct traffic *traffic, const struct tl_config *config,
+	   const struct recording *recording, struct prediction *out, struct tl_error *err);
 
 #endif /* _TWOLEVEL_SIMULATE_H */

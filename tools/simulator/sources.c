@@ -1,30 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdlib.h>
-
-#include "kernel/buffer.h"
 #include "sources.h"
-#include "tools/terminal.h"
-
-u64 flow_classes(const struct flow *flow, const struct tl_settings *settings)
-{
-	const struct tl_band_settings *b = &settings->band[flow->band];
-	u32 best = b->cir && !b->aware ? TC_TWOLEVEL_COMMITTED : flow->color;
-	u32 worst = b->eir ? TC_TWOLEVEL_VIOLATE : b->cir ? TC_TWOLEVEL_EXCESS : flow->color;
-	u64 classes = 0;
-
-	for (u32 color = best; color <= max(best, worst); color++)
-		classes |= BIT_ULL(TL_CLASS(flow->band, color));
-	return classes;
-}
-
-double large_size(const struct size_law *law)
-{
-	double large = law->nr_mix ? 0 : law->mean * (law->scv + 1) / 2;
-
-	for (int i = 0; i < law->nr_mix; i++)
-		large = fmax(large, law->mix[i].bytes);
-	return large;
-}
+#include "tools/base/memory.h"
 
 static bool are_alike(const struct flow *a, const struct flow *b)
 {

@@ -3,8 +3,8 @@
 #ifndef _TWOLEVEL_SOURCES_H
 #define _TWOLEVEL_SOURCES_H
 
-#include "random.h"
-#include "tools/traffic.h"
+#include "tools/base/random.h"
+#include "tools/traffic/flow.h"
 
 /* Flows that differ only in rate share a source: each loses the same fraction. */
 struct source {
@@ -32,12 +32,6 @@ struct sources {
 
 void sources_init(struct sources *s, const struct traffic *traffic, const struct tl_config *config);
 void sources_free(struct sources *s);
-
-/* The classes that packets of @flow can have, after its band's meter. */
-u64 flow_classes(const struct flow *flow, const struct tl_settings *settings);
-
-/* Bytes: a mix's largest, or the mean of the sizes that are exponential. */
-double large_size(const struct size_law *law);
 
 /* The first of @n rising @bounds that is above @x, or @n. */
 static inline u32 first_above(const double *bounds, u32 n, double x)

@@ -9,11 +9,10 @@
  * No gauge tells that a thin source is about to send. So its bursts are at a
  * higher level of their own, and the copies that they need are started by chance.
  */
-#include <stdlib.h>
-
 #include "gauges.h"
 #include "splitting.h"
-#include "tools/terminal.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
 
 #define MAX_DEPTH	64
 #define MAX_BOOST	40
@@ -59,20 +58,23 @@ static u32 boost_of(const struct trials *t, const struct source *source)
 	return source ? t->plan->boost[source - t->lane->sources->source] : 0;
 }
 
+static void go_to_burst(struct lane *lane, const struct source *source)
+{
+	bursts_begin(lane, source);
+	lane_advance(lane);
+}
+
 /* Runs a copy, with a burst of @source first if there is one, and comes back. */
 static void run_copy(const struct trials *t, u32 level, u32 born, u32 due,
 		     const struct source *source)
 {
 	struct lane *lane = t->lane;
-	struct burst burst = lane->burst;
 
-	lane->work += 1 + link_save(&lane->link, lane->sources->classes, &t->saved[born]) /
-			  BYTES_PER_WORK;
+	lane->work += 1 + lane_save(lane, &t->saved[born]) / BYTES_PER_WORK;
 	if (source)
-		lane_begin_burst(lane, source);
+		go_to_burst(lane, source);
 	run_trial(t, level, born, due);
-	link_restore(&lane->link, lane->sources->classes, &t->saved[born]);
-	lane->burst = burst;
+	lane_restore(lane, &t->saved[born]);
 }
 
 /* Wrong levels could breed without end. To stop copying biases nothing. */
@@ -106,8 +108,8 @@ static u32 begin_burst(const struct trials *t, u32 level)
 
 	if (boosts)
 		copy_for_thin_source(t, level);
-	source = lane_draw_source(lane);
-	lane_begin_burst(lane, source);
+	source = bursts_draw_source(lane);
+	go_to_burst(lane, source);
 	return boosts ? level + boost_of(t, source) : level;
 }
 
@@ -123,13 +125,13 @@ static u32 run_trial(const struct trials *t, u32 level, u32 born, u32 due)
 			run_copy(t, level + 1, level + 1, due, NULL);
 		if (lane->work >= (born ? t->plan->give_up : t->plan->until))
 			break;
-		if (!lane->burst.source)
+		if (!lane->bursts->source)
 			level = begin_burst(t, level);
 		lane->link.weight = t->plan->weight[level];
-		if (lane->burst.source)
-			lane_continue_burst(lane, true);
+		if (lane->bursts->source)
+			lane_step(lane);
 		due = gauges_read(&t->plan->gauges, lane, t->readings) +
-		      boost_of(t, lane->burst.source);
+		      boost_of(t, lane->bursts->source);
 		level = due ? min(level, due + SLACK) : 0;
 	}
 	return level;
@@ -145,6 +147,7 @@ static void run_lane(struct lane *lane, u32 index, void *arg)
 		t.readings = plan->readings + index * plan->gauges.nr;
 		memset(t.readings, 0, plan->gauges.nr * sizeof(*t.readings));
 	}
+	lane->bursts->by_pieces = true;
 	own->level = run_trial(&t, own->level, 0, 0);
 }
 

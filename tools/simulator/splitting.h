@@ -24,14 +24,4 @@ static inline bool is_sharp(struct figure loss)
 	return loss.method == METHOD_SIMULATED && loss.high < 1.1 * loss.value;
 }
 
-/* The figure of a loss that was not seen among @offered packets: Poisson's rule
- * of three, for episodes that each lose several.
- */
-static inline struct figure unseen_loss(double offered, double episode)
-{
-	double bound = fmin(3 * episode / offered, 1);
-
-	return (struct figure){ METHOD_BOUND, bound, 0, bound };
-}
-
 #endif /* _TWOLEVEL_SPLITTING_H */

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdarg.h>
+
+#include "memory.h"
+#include "terminal.h"
+
+static void *checked(void *memory)
+{
+	if (!memory)
+		exit(fail("out of memory"));
+	return memory;
+}
+
+void *allocate(size_t count, size_t size)
+{
+	return checked(calloc(count ?: 1, size));
+}
+
+void *resize(void *memory, size_t size)
+{
+	return checked(realloc(memory, size));
+}
+
+char *format_text(const char *format, ...)
+{
+	va_list args;
+	char *text;
+	int len;
+
+	va_start(args, format);
+	len = vasprintf(&text, format, args);
+	va_end(args);
+	return checked(len < 0 ? NULL : text);
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Memory, for free(). Without it the helper exits with EXIT_BAD. */
+#ifndef _TWOLEVEL_MEMORY_H
+#define _TWOLEVEL_MEMORY_H
+
+#include <stdlib.h>
+
+#include "kernel/portable.h"
+
+/* Only allocate() zeroes. With resize(), pages that are never reached cost nothing. */
+__attribute__((returns_nonnull)) void *allocate(size_t count, size_t size);
+void *resize(void *memory, size_t size);
+__printf(1, 2) char *format_text(const char *format, ...);
+
+#endif /* _TWOLEVEL_MEMORY_H */

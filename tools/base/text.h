@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Numbers as people read them, and the user's text kept as text. */
+#ifndef _TWOLEVEL_TEXT_H
+#define _TWOLEVEL_TEXT_H
+
+#include <stdio.h>
+
+#include "tc/values.h"
+
+__printf(1, 2) struct tl_text text_of(const char *format, ...);
+
+/* Of 1000 to the power of @thousands, from -3 to 4. */
+const char *si_prefix(int thousands);
+
+/* *@value is in units of si_prefix(@thousands). Moves it up by at most three
+ * prefixes, until it is @below that, and returns its prefix.
+ */
+const char *take_prefix(double *value, int thousands, double below);
+
+/* To three digits or so: "2.5 Mbit/s", "222 us", and "14.5%" or "4.97e-05". */
+struct tl_text rate_text(double bits_per_second);
+struct tl_text time_text(double seconds);
+struct tl_text fraction_text(double fraction);
+struct tl_text number_text(double number);
+
+/* The columns that UTF-8 @text takes on a terminal. */
+int text_width(const char *text);
+
+/* Prints @text with "?" for what a terminal would act on, and pads it to @width columns. */
+void print_text(FILE *out, const char *text, int width);
+
+/* Prints a CSV cell that no spreadsheet takes for a formula. */
+void print_csv_text(FILE *out, const char *text);
+
+#define REPLACEMENT_CHARACTER	0xfffd
+
+/* Takes a character from *@text, which is not at its end. */
+static inline u32 utf8_next(const char **text)
+{
+	u8 lead = *(*text)++;
+	int more = (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0);
+	u32 c = lead & (0x3f >> more);
+
+	if (!more)
+		return lead < 0x80 ? lead : REPLACEMENT_CHARACTER;
+	for (; more && (**text & 0xc0) == 0x80; more--)
+		c = c << 6 | (*(*text)++ & 0x3f);
+	return more ? REPLACEMENT_CHARACTER : c;
+}
+
+/* Would a terminal act on it, or turn the text around it? */
+static inline bool is_control(u32 c)
+{
+	return c < ' ' || (c >= 0x7f && c < 0xa0) || (c >= 0x2028 && c <= 0x202e) ||
+	       (c >= 0x2066 && c <= 0x2069);
+}
+
+#endif /* _TWOLEVEL_TEXT_H */

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "predict.h"
+#include "tools/base/terminal.h"
+#include "tools/models/models.h"
+
+int predict_parse_method(const char *text, enum method *method)
+{
+	static const char * const names[] = {
+		"auto", "exact", "simulate", "closed-form", "maxent", NULL,
+	};
+	static const enum method methods[] = {
+		METHOD_NONE, METHOD_EXACT, METHOD_SIMULATED, METHOD_CLOSED_FORM, METHOD_MAXENT,
+	};
+	u32 index = 0;
+
+	if (text && !tl_parse_name(text, names, &index))
+		return fail("--method is auto, exact, simulate, closed-form or maxent, not \"%s\"",
+			    text);
+	*method = methods[index];
+	return 0;
+}
+
+static int simulate_rest(struct prediction *p, const struct traffic *traffic,
+			 const struct tl_config *config, const struct predict_options *options)
+{
+	struct simulation how = options->how;
+	bool has_losses = p->occupancy_method;
+	struct prediction simulated = {};
+	struct tl_error err;
+
+	how.plain |= has_losses || (how.for_targets && !options->losses);
+	/* What a search saves on rare losses, it spends on the waits. */
+	if (how.for_targets && how.plain)
+		how.packets *= 4;
+	if (simulate(traffic, config, &how, &simulated, &err))
+		return fail("%s", err.text);
+	if (!has_losses) {
+		prediction_free(p);
+		*p = simulated;
+		return 0;
+	}
+	for (int band = 0; band < TL_BANDS; band++) {
+		if (!p->band[band].wait.method || how.for_targets)
+			p->band[band].wait = simulated.band[band].wait;
+		if (!p->band[band].queue.method || how.for_targets)
+			p->band[band].queue = simulated.band[band].queue;
+	}
+	prediction_free(&simulated);
+	return 0;
+}
+
+/* Returns why figures that count are missing, or NULL. */
+static const char *solve(struct prediction *p, const struct traffic *traffic,
+			 const struct tl_config *config, const struct predict_options *options)
+{
+	bool all = !options->how.for_targets;
+	const char *why = (all || options->waits ? exact_solve : exact_loss)(p, traffic, config);
+
+	for_each_bit(band, options->waits)
+		all |= !p->band[band].wait.method;
+	return all || !p->occupancy_method ? why : NULL;
+}
+
+int predict(struct prediction *p, const struct traffic *traffic, const struct tl_config *config,
+	    const struct predict_options *options)
+{
+	struct tl_error err;
+	const char *why;
+	int status;
+
+	prediction_init(p, traffic->nr_flows);
+	switch (options->method) {
+	case METHOD_EXACT:
+		why = solve(p, traffic, config, options);
+		if (why && options->how.for_targets)
+			return EXIT_BAD;
+		if (why && !p->occupancy_method)
+			return fail("there is no exact answer: %s", why);
+		if (why)
+			warning("some waits have no exact answer: %s", why);
+		return 0;
+	case METHOD_CLOSED_FORM:
+		why = closed_form_solve(p, traffic, config);
+		return why ? fail("the closed forms do not apply: %s", why) : 0;
+	case METHOD_MAXENT:
+		return maxent_solve(traffic, config, p, &err) ? fail("%s", err.text) : 0;
+	case METHOD_SIMULATED:
+		return simulate_rest(p, traffic, config, options);
+	case METHOD_REPLAY:
+		prediction_free(p);
+		status = replay(traffic, config, options->recording, p, &err);
+		return status ? fail("%s", err.text) : 0;
+	default:
+		why = solve(p, traffic, config, options);
+		status = why ? simulate_rest(p, traffic, config, options) : 0;
+		p->why_simulated = why;
+		return status;
+	}
+}
+
+bool predict_for_comparison(struct prediction *exact, const struct prediction *p,
+			    const struct traffic *traffic, const struct tl_config *config)
+{
+	prediction_init(exact, traffic->nr_flows);
+	if (p->occupancy_method == METHOD_CLOSED_FORM || p->occupancy_method == METHOD_MAXENT)
+		exact_solve(exact, traffic, config);
+	return exact->occupancy_method;
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The one place that chooses how to find what settings do to traffic. */
+#ifndef _TWOLEVEL_PREDICT_H
+#define _TWOLEVEL_PREDICT_H
+
+#include "tools/simulator/simulate.h"
+
+/* Zeroes are the defaults. */
+struct predict_options {
+	/* METHOD_NONE: exact where it applies, else simulated. METHOD_REPLAY is for a capture. */
+	enum method method;
+	struct simulation how;
+	const struct recording *recording;	/* to replay in place of the file */
+
+	/* With @how.for_targets only these figures count, and nothing is said. */
+	bool losses;
+	u32 waits;		/* a bit for each band */
+};
+
+/* Both return 0, or complain and return EXIT_BAD. */
+
+/* Reads the value of --method, which may be NULL. */
+int predict_parse_method(const char *text, enum method *method);
+
+/* Fills in @p, which is for prediction_free() whatever comes of it. */
+int predict(struct prediction *p, const struct traffic *traffic, const struct tl_config *config,
+	    const struct predict_options *options);
+
+/* Is @p an approximation that has an @exact answer to be held against? */
+bool predict_for_comparison(struct prediction *exact, const struct prediction *p,
+			    const struct traffic *traffic, const struct tl_config *config);
+
+#endif /* _TWOLEVEL_PREDICT_H */

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The feeds of a table's flows: bursts at Poisson instants, and floods. */
+#include "lane.h"
+
+#define LARGEST_SIZE	0x1p30
+
+static u32 whole_bytes(double size)
+{
+	return size < 1 ? 1 : size > LARGEST_SIZE ? LARGEST_SIZE : lrint(size);
+}
+
+static double draw_size(const struct source *source, u64 *random)
+{
+	const struct size_law *law = &source->flow->size;
+
+	if (law->nr_mix == 1)
+		return law->mix[0].bytes;
+	if (law->nr_mix)
+		return law->mix[first_above(source->size_below, law->nr_mix - 1,
+					    random_uniform(random))].bytes;
+	if (source->not_empty < 1 && random_uniform(random) >= source->not_empty)
+		return 0;
+	return source->large * random_exponential(random);
+}
+
+static bool offer(struct lane *lane, const struct source *source, double size)
+{
+	return link_offer(&lane->link, source - lane->sources->source, source->class,
+			  whole_bytes(size));
+}
+
+/* The floods take turns, from any one on, until each has been refused. */
+static void offer_floods(struct lane *lane, bool small)
+{
+	const struct sources *s = lane->sources;
+	u32 nr = s->nr - s->nr_finite;
+	u32 turn = nr > 1 ? random_bits(&lane->random) % nr : 0;
+
+	for (u32 refused = 0; refused < nr; turn = turn + 1 < nr ? turn + 1 : 0) {
+		const struct source *flood = &s->source[s->nr_finite + turn];
+
+		if (offer(lane, flood, small ? flood->small : draw_size(flood, &lane->random))) {
+			lane->work++;
+			refused = 0;
+		} else {
+			refused++;
+		}
+	}
+}
+
+/* Of endless packets, the small ones would find the room that is left. */
+static void next_floods(struct feed *feed, struct lane *lane)
+{
+	offer_floods(lane, false);
+	if (lane->link.config->bytes)
+		offer_floods(lane, true);
+}
+
+const struct source *bursts_draw_source(struct lane *lane)
+{
+	const struct sources *s = lane->sources;
+	u32 index = first_above(s->share_below, s->nr_finite, random_uniform(&lane->random));
+
+	return index < s->nr_finite ? &s->source[index] : NULL;
+}
+
+void bursts_begin(struct lane *lane, const struct source *source)
+{
+	lane->bursts->feed.due = lane->link.state.now +
+				 lane->sources->burst_gap * random_exponential(&lane->random);
+	lane->bursts->source = source;
+	lane->work += !source;
+}
+
+/* The next burst is drawn only when it is asked for, so that splitting can choose it. */
+static void next_of_bursts(struct feed *feed, struct lane *lane)
+{
+	struct bursts *b = (struct bursts *)feed;
+	const struct source *source = b->source;
+	double size;
+
+	if (!source) {
+		bursts_begin(lane, bursts_draw_source(lane));
+		return;
+	}
+	size = b->grown ? source->large * random_exponential(&lane->random) :
+			  draw_size(source, &lane->random);
+	/* What an exponential size has above any length is exponential again. */
+	if (b->by_pieces && size > source->large) {
+		b->grown += source->large;
+		return;
+	}
+	offer(lane, source, b->grown + size);
+	lane->work++;
+	b->grown = 0;
+	if (!source->burst_goes_on || random_uniform(&lane->random) >= source->burst_goes_on)
+		b->source = NULL;
+}
+
+void feeds_init(struct lane *lane)
+{
+	lane->bursts = lane_add_feed(lane, sizeof(*lane->bursts), next_of_bursts, AT_ONCE);
+	if (lane->sources->nr > lane->sources->nr_finite)
+		lane->greedy = lane_add_feed(lane, sizeof(struct feed), next_floods, INFINITY);
+}

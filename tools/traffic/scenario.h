@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Traffic, and the settings that it meets. Functions return 0 or -1. */
+#ifndef _TWOLEVEL_SCENARIO_H
+#define _TWOLEVEL_SCENARIO_H
+
+#include "flow.h"
+#include "tc/error.h"
+
+struct scenario {
+	struct traffic traffic;
+	struct tl_settings request;	/* what the user's words name */
+	struct tl_config config;	/* with --dev, the running settings, so changed */
+};
+
+/* Changes @config as @request says; a zeroed one starts from the defaults. */
+int config_change(struct tl_config *config, const struct tl_settings *request,
+		  struct tl_error *err);
+
+/* The same from words. @request, if not NULL, receives what they name. */
+int configure(struct tl_config *config, struct tl_settings *request, int argc, char * const argv[],
+	      struct tl_error *err);
+
+#endif /* _TWOLEVEL_SCENARIO_H */
