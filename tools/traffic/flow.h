@@ -9,6 +9,7 @@
 #define MAX_MIX		16
 #define MAX_RATE	1e13	/* bit/s, of a flow */
 #define MAX_BURST	1e5
+#define MAX_SPELLS	3
 
 /* Packet sizes, in bytes. A fixed size is a mix of one. */
 struct size_law {
@@ -21,16 +22,39 @@ struct size_law {
 	} mix[MAX_MIX];
 };
 
+/* A kind of spell, within which packets are evenly spaced. Over a flow's kinds
+ * the shares add up to 1, and so do the shares times the multiples.
+ */
+struct spell {
+	double multiple;	/* of the flow's mean rate; may be 0 */
+	double duration;	/* mean seconds */
+	double share;		/* of the time */
+};
+
+/* What a customer has bought. Rates are in bit/s, and sizes in bytes; 0 if not given. */
+struct contract {
+	double cir, eir;
+	double cbs, ebs;
+};
+
 struct flow {
 	char *name;		/* UTF-8, as the user wrote it */
 	int dscp;		/* negative if the table gives none */
+	bool by_pcp;		/* the table gives a VLAN priority instead, */
+	u32 pcp;		/* which is this key of the map */
 	u32 band, color;	/* as given, or as the map has them for @dscp */
 	bool flood;		/* it takes whatever it can get, and @rate is 0 */
+	bool tcp;		/* a flood that backs off */
+	bool sold;		/* a flood that has a @contract */
+	struct contract contract;
 	double rate;		/* bit/s */
 	struct size_law size;
 	double burst;		/* mean packets that arrive together; 1 is Poisson */
+	int nr_spells;		/* if there are any, @burst is 1 and does not count */
+	struct spell spell[MAX_SPELLS];
 	double max_loss;	/* a fraction; 0 if there is no target */
 	double max_wait;	/* mean seconds; 0 if there is no target */
+	double peak_wait;	/* the same for the 99.9th percentile */
 };
 
 struct traffic {

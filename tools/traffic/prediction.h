@@ -9,6 +9,8 @@
 struct flow_prediction {
 	struct figure loss;		/* a fraction: refused or evicted */
 	struct figure throughput;	/* bit/s */
+	struct figure wait;		/* mean seconds in the qdisc, of its sent packets */
+	struct figure peak_wait;	/* their 99.9th percentile */
 };
 
 struct band_prediction {
