@@ -3,23 +3,24 @@
 # "make deps GOAL..." installs Debian's packages for those goals, and "make deps"
 # alone those for all. Users who only install need just "make build-deps".
 
-packages.guest := qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
-packages.kernel := bc bison flex libssl-dev
-packages.in-guest := iproute2 iputils-ping jq kmod tcpdump
-packages.demo := $(packages.guest) iperf3
-packages.test := $(packages.guest) libcmocka-dev gnuplot-nox iputils-ping tcpdump man-db python3
-packages.test-host := $(packages.test)
-packages.test-debug := $(packages.test) $(packages.kernel)
-packages.soak := $(packages.test-debug)
-packages.bench := $(packages.guest) $(packages.kernel) time
-packages.figures := gnuplot-nox jq
-packages.fuzz := clang libclang-rt-dev
-packages.lint := $(packages.test) clang-tidy shellcheck sparse perl git \
+packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
+packages.kernel = bc bison flex libssl-dev
+packages.in-guest = ethtool iproute2 iputils-ping jq kmod tcpdump
+packages.demo = $(packages.guest) ethtool iperf3
+packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db python3
+packages.test-host = $(packages.test)
+packages.test-debug = $(packages.test) $(packages.kernel)
+packages.soak = $(packages.test-debug)
+packages.bench = $(packages.guest) $(packages.bench-delivery) $(packages.kernel) time
+packages.bench-delivery = $(packages.guest) ethtool wireguard-tools
+packages.figures = gnuplot-nox jq
+packages.fuzz = clang libclang-rt-dev
+packages.lint = $(packages.test) clang-tidy shellcheck sparse perl git \
 		 gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf
-packages.deb := build-essential debhelper dh-dkms
-packages.test-install := $(packages.test) $(packages.deb) dkms git lintian
+packages.deb = build-essential debhelper dh-dkms
+packages.test-install = $(packages.test) $(packages.deb) dkms git lintian
 
-deps_goals := $(or $(filter-out deps,$(MAKECMDGOALS)),demo soak bench fuzz lint test-install)
+deps_goals := $(or $(filter-out deps,$(MAKECMDGOALS)),demo soak bench fuzz lint test-compat test-install)
 
 deps_packages = $(sort $(filter-out dkms,$(BUILD_PACKAGES)) \
 		       $(foreach goal,$(deps_goals),$(packages.$(goal))))
