@@ -169,12 +169,10 @@ static void errors_name_row_column_and_cause(void **state)
 {
 	static const char * const cases[][2] = {
 		{ "title\r\n\r\nband,rate\r\n0,20", "row 4, column 2 (rate): \"20\" has no unit" },
-		{ "band,rate\n0,20mbps", "(rate): \"mbps\" is ambiguous" },
-		{ "band,rate (MBPS)\n0,20", "(rate): \"MBPS\" is ambiguous" },
 		{ "band;rate\n0;6,000 kbit/s", "(rate): \"6,000 kbit/s\" is ambiguous" },
 		{ "band\trate\n0\t6.000 kbit/s", "(rate): \"6.000 kbit/s\" is ambiguous" },
 		{ "band,rate (kbit/s)\n0,6,000", "row 2, column 3: the header has only 2" },
-		{ "band,rate\n0,20 pps", "unknown unit \"pps\"" },
+		{ "band,rate\n0,20 pps", "only with a size" },
 		{ "band,rate\n0,\"1,23,4 bit\"", "is not a rate" },
 		{ "band,rate\n0,-1mbit", "negative" },
 		{ "band,rate\n0,1e999bit", "too large" },
@@ -201,7 +199,7 @@ static void errors_name_row_column_and_cause(void **state)
 		{ "name,band,rate\n\"a,0,1mbit\n\"b\",0,1mbit", "row 2, column 1: a quote is not" },
 		{ "name,band,rate\na,0,1mbit\nb;0;1mbit", "row 3, column 3 (rate)" },
 		{ "band,rate,Rate\n", "columns 2 and 3 are both \"rate\"" },
-		{ "name,rate\na,1mbit", "row 1: the header has no column \"dscp\" or \"band\"" },
+		{ "name,rate\na,1mbit", "row 1: the header has no column \"dscp\", \"cos\" or" },
 		{ "band,rate\n", "no flow" },
 		{ "", "no header" },
 		{ "PK\3\4", "save the sheet as CSV" },

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "device.h"
+#include "tools/base/memory.h"
 #include "tools/base/terminal.h"
 
 #define KIND		"twolevel"
@@ -53,6 +54,11 @@ static int on_qdisc(struct nl_msg *msg, void *arg)
 	qdisc += device->nr_qdiscs++;
 	*qdisc = (struct qdisc){ .handle = tc->tcm_handle, .parent = tc->tcm_parent };
 	nla_strlcpy(qdisc->kind, attr[TCA_KIND], sizeof(qdisc->kind));
+	if (attr[TCA_OPTIONS]) {
+		qdisc->options_len = nla_len(attr[TCA_OPTIONS]);
+		qdisc->options = allocate(qdisc->options_len + 1, 1);
+		nla_memcpy(qdisc->options, attr[TCA_OPTIONS], qdisc->options_len);
+	}
 	if (!strcmp(qdisc->kind, KIND)) {
 		read_twolevel(qdisc, attr[TCA_OPTIONS], attr[TCA_STATS2]);
 		device->nr_twolevel++;
@@ -96,19 +102,23 @@ static struct nl_sock *kernel_socket(void)
 	return sock;
 }
 
-/* Sends a request, with @options unless it is a dump. Returns 0 or libnl's error. */
-static int ask_kernel(struct exchange *exchange, int type, int flags,
-		      const struct tl_payload *options)
+/* Returns 0 or libnl's error. */
+static int ask_kernel(struct exchange *exchange, const struct qdisc_request *request)
 {
-	struct tcmsg tc = { .tcm_ifindex = exchange->ifindex, .tcm_parent = TC_H_ROOT };
+	struct tcmsg tc = {
+		.tcm_ifindex = exchange->ifindex,
+		.tcm_parent = request->parent,
+		.tcm_handle = request->handle,
+	};
 	struct nl_msg *msg = nlmsg_alloc_size(READ_SIZE);
 	struct nl_sock *sock = kernel_socket();
 	int status = -NLE_NOMEM;
 
-	if (msg && nlmsg_put(msg, NL_AUTO_PORT, NL_AUTO_SEQ, type, 0, flags) &&
+	if (msg && nlmsg_put(msg, NL_AUTO_PORT, NL_AUTO_SEQ, request->type, 0, request->flags) &&
 	    !nlmsg_append(msg, &tc, sizeof(tc), NLMSG_ALIGNTO) &&
-	    (!options || (!nla_put_string(msg, TCA_KIND, KIND) &&
-			  !nla_put(msg, TCA_OPTIONS | NLA_F_NESTED, options->len, options->data))))
+	    (!request->kind || !nla_put_string(msg, TCA_KIND, request->kind)) &&
+	    (!request->options ||
+	     !nla_put(msg, TCA_OPTIONS | NLA_F_NESTED, request->options_len, request->options)))
 		status = nl_send_auto(sock, msg);
 	nlmsg_free(msg);
 	if (status < 0)
@@ -116,7 +126,7 @@ static int ask_kernel(struct exchange *exchange, int type, int flags,
 
 	nl_socket_modify_cb(sock, NL_CB_VALID, NL_CB_CUSTOM, on_qdisc, exchange);
 	nl_socket_modify_err_cb(sock, NL_CB_CUSTOM, on_error, exchange);
-	return options ? nl_wait_for_ack(sock) : nl_recvmsgs_default(sock);
+	return exchange->device ? nl_recvmsgs_default(sock) : nl_wait_for_ack(sock);
 }
 
 static const char *cause(const struct exchange *exchange, int status)
@@ -129,13 +139,14 @@ static const char *cause(const struct exchange *exchange, int status)
 int device_read(const char *name, struct device *device, struct tl_error *err)
 {
 	struct exchange exchange = { .ifindex = if_nametoindex(name), .device = device };
+	const struct qdisc_request dump = { RTM_GETQDISC, NLM_F_DUMP };
 	int status = -NLE_DUMP_INTR;
 
 	if (!exchange.ifindex)
 		return tl_fail(err, "there is no device \"%s\": see \"ip link\"", name);
 	for (int tries = 0; status == -NLE_DUMP_INTR && tries < DUMP_TRIES; tries++) {
 		device_free(device);
-		status = ask_kernel(&exchange, RTM_GETQDISC, NLM_F_DUMP, NULL);
+		status = ask_kernel(&exchange, &dump);
 	}
 	if (status < 0)
 		return tl_fail(err, "cannot read the qdiscs of %s: %s", name,
@@ -155,8 +166,21 @@ int device_read_twolevel(const char *name, struct device *device, struct tl_erro
 
 void device_free(struct device *device)
 {
+	for (int i = 0; i < device->nr_qdiscs; i++)
+		free(device->qdisc[i].options);
 	free(device->qdisc);
 	*device = (struct device){};
+}
+
+int device_request(const char *name, const struct qdisc_request *request, struct tl_error *err)
+{
+	struct exchange exchange = { .ifindex = if_nametoindex(name) };
+	int status = ask_kernel(&exchange, request);
+
+	if (status >= 0)
+		return 0;
+	snprintf(err->text, sizeof(err->text), "%s", cause(&exchange, status));
+	return exchange.error ?: EIO;
 }
 
 static int check_replaceable(const char *name, struct tl_error *err)
@@ -190,8 +214,9 @@ int device_apply(const char *name, const struct tl_settings *settings, bool forc
 	tl_settings_to_attrs(&options, &request);
 
 	/* Without NLM_F_REPLACE the kernel too refuses to replace what was set up meanwhile. */
-	status = ask_kernel(&exchange, RTM_NEWQDISC, NLM_F_CREATE | (force ? NLM_F_REPLACE : 0),
-			    &options);
+	status = ask_kernel(&exchange, &(struct qdisc_request){
+		RTM_NEWQDISC, NLM_F_CREATE | (force ? NLM_F_REPLACE : 0), TC_H_ROOT, 0, KIND,
+		options.data, options.len });
 	if (status >= 0)
 		return 0;
 	return tl_fail(err, "the kernel refused the setting for %s: %s%s", name,

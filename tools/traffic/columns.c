@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
-
 #include "columns.h"
 #include "encoding.h"
 #include "kernel/portable.h"
@@ -9,39 +7,17 @@
 #define FOUND		1
 #define GAVE_UP		2
 
-/* Neither case nor the gaps between words count. */
-static const struct {
-	const char *headings[4];
-	enum quantity quantity;
-} columns[NR_COLUMNS] = {
-	[COLUMN_NAME]	  = { { "name", "flow name" }, QUANTITY_NUMBER },
-	[COLUMN_DSCP]	  = { { "dscp" }, QUANTITY_NUMBER },
-	[COLUMN_BAND]	  = { { "band" }, QUANTITY_NUMBER },
-	[COLUMN_COLOR]	  = { { "color", "colour" }, QUANTITY_NUMBER },
-	[COLUMN_RATE]	  = { { "rate", "bit rate" }, QUANTITY_RATE },
-	[COLUMN_SIZE]	  = { { "size", "packet size" }, QUANTITY_BYTES },
-	[COLUMN_BURST]	  = { { "burst" }, QUANTITY_NUMBER },
-	[COLUMN_MAX_LOSS] = { { "max_loss", "maximum loss" }, QUANTITY_FRACTION },
-	[COLUMN_MAX_WAIT] = { { "max_wait", "maximum wait", "max delay" }, QUANTITY_TIME },
-};
+#define LIKE_A_TARGET	"jitter|variation|pdv|ipdv|fdv|ifdv|latency|delay|wait|rtt|loss|drop|" \
+			"availability|uptime|mos|sla|target"
 
 struct search {
 	struct layout *layout;
+	bool plain;		/* only a plain header will do */
 	int rows;
 	int near_miss;		/* a row that has some of the headings that are needed */
 	const char *missing;
-	bool point, comma;	/* some number has this decimal mark */
+	bool point[2], comma[2];	/* a number has this decimal mark; [1] among remarks */
 };
-
-const char *column_name(enum column column)
-{
-	return columns[column].headings[0];
-}
-
-enum quantity column_quantity(enum column column)
-{
-	return columns[column].quantity;
-}
 
 const char *layout_cell(const struct layout *layout, struct row *row, enum column column)
 {
@@ -54,140 +30,182 @@ const char *layout_cell(const struct layout *layout, struct row *row, enum colum
 	return row->cell[index];
 }
 
-/* What follows @heading in @cell, or NULL if @cell does not start with those words. */
-static const char *after_heading(const char *cell, const char *heading)
+bool layout_has(const struct layout *layout, struct row *row, enum column column)
 {
-	for (; *heading; heading++) {
-		if (!isalpha((u8)*heading))
-			cell += strspn(cell, " _-.");
-		else if (tolower((u8)*cell++) != *heading)
-			return NULL;
-	}
-	return isalnum((u8)*cell) ? NULL : cell;
+	const char *text = layout_cell(layout, row, column);
+
+	if (column >= COLUMN_MAX_LOSS && is_any_of(text, "any|best effort|no limit|unlimited"))
+		return false;
+	return text[strspn(text, "-")] && !is_any_of(text, "n/a|n.a.|none");
 }
 
-/* Copies the unit of "(Mbit/s)", "[ms]", "_ms" or "in %". Is that all there is in @text? */
-static bool read_unit(const char *text, enum column column, char *unit, size_t room)
+static bool has_column(const struct layout *layout, enum column column)
 {
-	bool bracketed;
-
-	text += strspn(text, " _-,:/");
-	bracketed = *text == '(' || *text == '[';
-	text += strspn(text, "([ ");
-	if (!strncasecmp(text, "in ", 3))
-		text += 3;
-	snprintf(unit, room, "%.*s", (int)strcspn(text, ")]"), text);
-	fold_text(unit);
-	return !*unit || bracketed ||
-	       (column >= COLUMN_RATE && quantity_is_unit(unit, column_quantity(column)));
+	return layout->index[column] >= 0;
 }
 
-/* The column that @cell is the heading of, or -1. */
-static int match_heading(const char *cell, struct layout *layout)
+static bool has_proper(const struct layout *layout, enum column column)
 {
-	char unit[sizeof(layout->unit[0])];
+	return has_column(layout, column) && !layout->heading[column].synonym;
+}
 
-	cell += strspn(cell, "# ");
-	for (int column = 0; column < NR_COLUMNS; column++) {
-		for (const char * const *heading = columns[column].headings; *heading; heading++) {
-			const char *rest = after_heading(cell, *heading);
+/* Gives each column to its best heading. Two proper names for one are an error. */
+static int take_headings(struct layout *layout, struct row *row, struct tl_error *err)
+{
+	struct heading heading;
+	int status = 0;
 
-			if (rest && read_unit(rest, column, unit, sizeof(unit))) {
-				memcpy(layout->unit[column], unit, sizeof(unit));
-				return column;
-			}
+	memset(layout->index, -1, sizeof(layout->index));
+	for (int i = 0; i < row->nr_cells; i++) {
+		struct heading *held;
+
+		fold_text(row->cell[i]);
+		if (!heading_parse(row->cell[i], &heading))
+			continue;
+		held = &layout->heading[heading.column];
+		if (!has_column(layout, heading.column) || heading.synonym < held->synonym) {
+			layout->index[heading.column] = i;
+			*held = heading;
+		} else if (!heading.synonym &&
+			   (heading.column != COLUMN_DSCP || !strcmp(heading.unit, held->unit))) {
+			status = tl_fail(err, "row %d: columns %d and %d are both \"%s\"",
+					 row->number, layout->index[heading.column] + 1, i + 1,
+					 column_name(heading.column));
 		}
 	}
-	return -1;
+	return status;
 }
 
-static void note_unknown(struct layout *layout, const char *heading)
+static bool has_mark(const struct layout *layout)
 {
-	size_t used = strlen(layout->unknown);
+	return has_column(layout, COLUMN_DSCP) || has_column(layout, COLUMN_COS) ||
+	       has_column(layout, COLUMN_BAND);
+}
 
-	if (*heading && used + strlen(heading) + sizeof(", \"\"") <= sizeof(layout->unknown))
-		sprintf(layout->unknown + used, "%s\"%s\"", used ? ", " : "", heading);
+static bool has_amount(const struct layout *layout)
+{
+	return has_column(layout, COLUMN_RATE) || has_column(layout, COLUMN_PPS) ||
+	       has_column(layout, COLUMN_CALL_RATE) || has_column(layout, COLUMN_CIR);
+}
+
+static void note_unused(struct layout *layout, const struct row *row)
+{
+	bool used[MAX_COLUMNS] = {};
+
+	for (int column = 0; column < NR_COLUMNS; column++)
+		if (has_column(layout, column))
+			used[layout->index[column]] = true;
+	for (int i = 0; i < row->nr_cells; i++) {
+		const char *heading = row->cell[i];
+		char *list = mentions_any_of(heading, LIKE_A_TARGET) ? layout->targets :
+								       layout->unused;
+		size_t len = strlen(list);
+
+		if (*heading && !used[i] &&
+		    len + strlen(heading) + sizeof(", \"\"") <= sizeof(layout->unused))
+			sprintf(list + len, "%s\"%s\"", len ? ", " : "", heading);
+	}
+}
+
+/* What a heading means where that depends on the others. */
+static void settle_headings(struct layout *layout, const struct row *row)
+{
+	layout->plain = has_proper(layout, COLUMN_RATE) &&
+			(has_proper(layout, COLUMN_DSCP) || has_proper(layout, COLUMN_BAND));
+	if (layout_is_remark(layout, COLUMN_PEAK_WAIT) && has_proper(layout, COLUMN_MAX_WAIT))
+		layout->index[COLUMN_PEAK_WAIT] = -1;
+	if (layout_is_remark(layout, COLUMN_DSCP))
+		layout->index[COLUMN_DSCP] = -1;
+	layout->max_delay = has_proper(layout, COLUMN_MAX_WAIT) &&
+			    strcasestr(row->cell[layout->index[COLUMN_MAX_WAIT]], "delay");
+
+	/* With nothing else to tell the flows apart, the classes must be such as EF. */
+	for (int i = 0; i < row->nr_cells && !has_mark(layout) && has_amount(layout); i++)
+		if (is_any_of(row->cell[i], "class|traffic class|qos class"))
+			layout->index[COLUMN_DSCP] = i;
 }
 
 static int try_header(struct row *row, void *context, struct tl_error *err)
 {
 	struct search *search = context;
 	struct layout *layout = search->layout;
-	bool has_rate, has_class;
-	int status = FOUND;
+	int status;
 
 	*layout = (struct layout){
 		.separator = layout->separator,
 		.last_header_row = row->number,
 		.nr_cells = row->nr_cells,
 	};
-	memset(layout->index, -1, sizeof(layout->index));
-	for (int i = 0; i < row->nr_cells; i++) {
-		int column;
-
-		fold_text(row->cell[i]);
-		column = match_heading(row->cell[i], layout);
-		if (column < 0)
-			note_unknown(layout, row->cell[i]);
-		else if (layout->index[column] < 0)
-			layout->index[column] = i;
-		else
-			status = tl_fail(err, "row %d: columns %d and %d are both \"%s\"",
-					 row->number, layout->index[column] + 1, i + 1,
-					 column_name(column));
+	status = take_headings(layout, row, err);
+	settle_headings(layout, row);
+	if (search->plain ? layout->plain : has_amount(layout) && has_mark(layout)) {
+		note_unused(layout, row);
+		return status ?: FOUND;
 	}
-
-	has_rate = layout->index[COLUMN_RATE] >= 0;
-	has_class = layout->index[COLUMN_DSCP] >= 0 || layout->index[COLUMN_BAND] >= 0;
-	if (has_rate && has_class)
-		return status;
-	if ((has_rate || has_class) && row->nr_filled > 1) {
+	if (has_amount(layout) != has_mark(layout) && row->nr_filled > 1 && !search->near_miss) {
 		search->near_miss = row->number;
-		search->missing = has_rate ? "\"dscp\" or \"band\"" : "\"rate\"";
+		search->missing = has_mark(layout) ? "\"rate\", \"cir\" or \"pps\"" :
+						     "\"dscp\", \"cos\" or \"band\"";
 	}
 	return ++search->rows > MAX_TITLE_ROWS ? GAVE_UP : 0;
 }
 
 /* The separator is the one that makes a header of some row. */
-static int find_header(struct search *search, const char *text, struct tl_error *err)
+static bool try_separators(struct search *search, const char *text, struct tl_error *first)
 {
-	struct tl_error first = {};
-
 	for (const char *separator = ",;\t|"; *separator; separator++) {
+		struct tl_error err;
 		int status;
 
 		search->layout->separator = *separator;
 		search->rows = 0;
-		status = sheet_read(text, *separator, try_header, search, err);
+		status = sheet_read(text, *separator, try_header, search, &err);
 		if (status == FOUND)
-			return 0;
-		if (status < 0 && !*first.text)
-			first = *err;
+			return true;
+		if (status < 0 && !*first->text)
+			*first = err;
 	}
+	return false;
+}
+
+/* A plain header comes first, since a title above it may read like a loose one. */
+static int find_header(struct search *search, const char *text, struct tl_error *err)
+{
+	struct tl_error first = {};
+
+	search->plain = true;
+	if (try_separators(search, text, &first))
+		return 0;
+	search->plain = false;
+	if (try_separators(search, text, &first))
+		return 0;
 	if (search->near_miss)
 		return tl_fail(err, "row %d: the header has no column %s", search->near_miss,
 			       search->missing);
 	if (*first.text)
 		return tl_fail(err, "%s", first.text);
 	return tl_fail(err, "there is no header: a traffic table starts with a row such as "
-		       "name,dscp,rate or name,band,color,rate");
+		       "name,dscp,rate or name,dscp,cir,eir");
 }
 
 /* Some tables have a row of units below the headings. */
 static void try_units(struct layout *layout, struct row *row)
 {
 	struct layout with_units = *layout;
-	char unit[sizeof(layout->unit[0])];
+	char unit[MAX_UNIT];
 
 	for (int column = COLUMN_DSCP; column < NR_COLUMNS; column++) {
 		const char *cell = layout_cell(layout, row, column);
 
-		if (!read_unit(cell, column, unit, sizeof(unit)) || strpbrk(cell, "0123456789"))
+		if (heading_unit(cell, column, unit) && !strpbrk(cell, "0123456789")) {
+			if (*unit)
+				memcpy(with_units.heading[column].unit, unit, sizeof(unit));
+		} else if (!layout_is_remark(layout, column)) {
 			return;
-		if (*unit)
-			memcpy(with_units.unit[column], unit, sizeof(unit));
+		}
 	}
-	if (row->nr_filled > 1 || *layout_cell(layout, row, COLUMN_RATE)) {
+	if (row->nr_filled > 1 || *layout_cell(layout, row, COLUMN_RATE) ||
+	    *layout_cell(layout, row, COLUMN_CIR)) {
 		*layout = with_units;
 		layout->last_header_row = row->number;
 	}
@@ -202,11 +220,11 @@ static int study_row(struct row *row, void *context, struct tl_error *err)
 		try_units(layout, row);
 	if (row->number <= layout->last_header_row)
 		return 0;
-	for (int column = COLUMN_RATE; column < NR_COLUMNS; column++) {
+	for (int column = COLUMN_SIZE; column < NR_COLUMNS; column++) {
 		char mark = quantity_decimal_mark(layout_cell(layout, row, column));
 
-		search->point |= mark == '.';
-		search->comma |= mark == ',';
+		search->point[layout_is_remark(layout, column)] |= mark == '.';
+		search->comma[layout_is_remark(layout, column)] |= mark == ',';
 	}
 	return 0;
 }
@@ -214,6 +232,7 @@ static int study_row(struct row *row, void *context, struct tl_error *err)
 int layout_find(struct layout *layout, const char *text, struct tl_error *err)
 {
 	struct search search = { .layout = layout };
+	bool remarks;
 
 	if (find_header(&search, text, err))
 		return -1;
@@ -222,8 +241,9 @@ int layout_find(struct layout *layout, const char *text, struct tl_error *err)
 		return -1;
 
 	/* Who separates cells with commas writes decimals with points. */
-	search.point |= layout->separator == ',';
-	if (search.point != search.comma)
-		layout->decimal = search.point ? '.' : ',';
+	search.point[0] |= layout->separator == ',';
+	remarks = !search.point[0] && !search.comma[0];
+	if (search.point[remarks] != search.comma[remarks])
+		layout->decimal = search.point[remarks] ? '.' : ',';
 	return 0;
 }

@@ -3,39 +3,35 @@
 #ifndef _TWOLEVEL_COLUMNS_H
 #define _TWOLEVEL_COLUMNS_H
 
-#include "quantity.h"
+#include "headings.h"
 #include "sheet.h"
-
-enum column {
-	COLUMN_NAME,
-	COLUMN_DSCP,
-	COLUMN_BAND,
-	COLUMN_COLOR,
-	COLUMN_RATE,		/* from here on they hold quantities */
-	COLUMN_SIZE,
-	COLUMN_BURST,
-	COLUMN_MAX_LOSS,
-	COLUMN_MAX_WAIT,
-	NR_COLUMNS
-};
 
 struct layout {
 	char separator;
 	char decimal;		/* as in struct notation */
+	bool plain;		/* "rate", and "dscp" or "band", go by their proper names */
+	bool max_delay;		/* that is the heading of max_wait */
 	int last_header_row;
 	int nr_cells;		/* of the header */
 	int index[NR_COLUMNS];	/* negative if there is no such column */
-	char unit[NR_COLUMNS][32];
-	char unknown[128];	/* the other columns' headings, as many as fit */
+	struct heading heading[NR_COLUMNS];
+	char unused[128];	/* the other columns' headings, as many as fit, */
+	char targets[128];	/* but for those that look like targets */
 };
-
-const char *column_name(enum column column);
-enum quantity column_quantity(enum column column);
 
 /* Returns 0 or -1. */
 int layout_find(struct layout *layout, const char *text, struct tl_error *err);
 
 /* "" if the row lacks it. But for the name, it is made plain with fold_text(). */
 const char *layout_cell(const struct layout *layout, struct row *row, enum column column);
+
+/* Does the cell say anything? */
+bool layout_has(const struct layout *layout, struct row *row, enum column column);
+
+/* A plain table is whole without its synonyms, so there they may be mere remarks. */
+static inline bool layout_is_remark(const struct layout *layout, enum column column)
+{
+	return layout->plain && layout->heading[column].synonym;
+}
 
 #endif /* _TWOLEVEL_COLUMNS_H */

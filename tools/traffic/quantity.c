@@ -14,8 +14,22 @@ struct unit {
 	double scale;
 };
 
-static const struct unit number_units[] = { { "packets packet pkts pkt ", 1 }, {} };
-static const struct unit byte_units[] = { { "b byte bytes octets ", 1 }, {} };
+static const struct unit number_units[] = { { "packets packet pkts pkt calls ", 1 }, {} };
+
+static const struct unit byte_units[] = {
+	{ "b byte bytes octets ", 1 },
+	{ "k kb kib kbyte kbytes kilobytes ", 1 << 10 },
+	{ "m mb mib mbyte mbytes megabytes ", 1 << 20 },
+	{ "bit bits ", 0.125 }, { "kbit kbits ", 1 << 7 }, { "mbit mbits ", 1 << 17 },
+	{}
+};
+
+static const struct unit packet_rate_units[] = {
+	{ "pps p/s pkt/s pkts/s packets/s packets/sec fps frames/s ", 1 },
+	{ "kpps ", 1e3 }, { "mpps ", 1e6 },
+	{}
+};
+
 static const struct unit fraction_units[] = {
 	{ "fraction ", 1 }, { "% percent ", 1e-2 }, { "ppm ", 1e-6 }, {}
 };
@@ -46,6 +60,7 @@ static const struct {
 	[QUANTITY_TIME]     = { time_units, "a time such as 20ms or 500 us" },
 	[QUANTITY_FRACTION] = { fraction_units, "a fraction such as 1e-6 or 0.1%" },
 	[QUANTITY_BYTES]    = { byte_units, "a number of bytes such as 1500" },
+	[QUANTITY_PACKET_RATE] = { packet_rate_units, "a number of packets a second" },
 };
 
 /* The digits at the start of a text, with the marks between them. */
@@ -80,9 +95,25 @@ static struct digits scan_digits(const char *text)
 	return (struct digits){ .len = len, .decimal = text[last] };
 }
 
+/* A target is a bound, and a rate is rough, whether or not the cell says so. */
+static const char *skip_bound(const char *text)
+{
+	static const char * const bounds[] = {
+		"<=", "<", "\u2264", "~", "\u2248", "max.", "max", "up to", "under", "below",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(bounds); i++) {
+		size_t len = strlen(bounds[i]);
+
+		if (!strncasecmp(text, bounds[i], len))
+			return text + len + strspn(text + len, " ");
+	}
+	return text;
+}
+
 char quantity_decimal_mark(const char *text)
 {
-	return scan_digits(text).decimal;
+	return scan_digits(skip_bound(text)).decimal;
 }
 
 /* Returns what follows the number, or NULL if its digits are not grouped in threes. */
@@ -132,8 +163,8 @@ static bool has_both_cases(const char *text)
 	return upper && lower;
 }
 
-/* NAN if the unit may mean bits or bytes. */
-static double rate_scale(const char *unit)
+/* Sets *@doubtful if tc would read as bytes what this reads as bits. */
+static double rate_scale(const char *unit, bool *doubtful)
 {
 	int power = 4;
 	const char *base;
@@ -145,35 +176,66 @@ static double rate_scale(const char *unit)
 	binary = power && tolower((u8)unit[1]) == 'i';
 	scale = pow(binary ? 1024 : 1000, power);
 	base = unit + !!power + binary;
+	if (power && !*base)
+		return scale;
 	if (!find_scale(terse_rate_units, base))
 		return scale * find_scale(rate_units, base);
-	if (!has_both_cases(unit) && strcmp(unit, "kb/s") && strcmp(unit, "b/s"))
-		return NAN;
-	return *base == 'B' ? 8 * scale : scale;
+	if (has_both_cases(unit) || !strcmp(unit, "kb/s") || !strcmp(unit, "b/s"))
+		return *base == 'B' ? 8 * scale : scale;
+	*doubtful = true;
+	return scale;
 }
 
-static double unit_scale(const char *unit, enum quantity kind)
+static bool is_share(const char *unit, enum quantity kind)
 {
-	return kind == QUANTITY_RATE ? rate_scale(unit) : find_scale(kinds[kind].units, unit);
+	return kind == QUANTITY_RATE && (*unit == '%' || !strcasecmp(unit, "percent"));
+}
+
+static double unit_scale(const char *unit, enum quantity kind, bool *doubtful)
+{
+	if (kind == QUANTITY_RATE)
+		return rate_scale(unit, doubtful);
+	return find_scale(kinds[kind].units, unit);
 }
 
 bool quantity_is_unit(const char *text, enum quantity kind)
 {
-	return unit_scale(text, kind) != 0;
+	bool doubtful;
+
+	return is_share(text, kind) || unit_scale(text, kind, &doubtful) != 0;
 }
 
-static int apply_unit(const char *text, const char *unit, enum quantity kind, double *value,
-		      struct tl_error *err)
+bool quantity_is_of(const char *text, enum quantity kind, const struct notation *notation)
 {
-	double scale = *unit ? unit_scale(unit, kind) : 1;
+	const char *unit = skip_bound(text);
+
+	unit += scan_digits(unit).len;
+	unit += strspn(unit, " ");
+	return quantity_is_unit(*unit || !notation->unit ? unit : notation->unit, kind);
+}
+
+static int apply_unit(const char *text, const char *unit, enum quantity kind,
+		      const struct notation *notation, double *value, struct tl_error *err)
+{
+	bool doubtful = false;
+	double scale = *unit ? unit_scale(unit, kind, &doubtful) : 1;
 	int prefix = strcspn(unit, "bB");
 
-	if (!*unit && (kind == QUANTITY_RATE || kind == QUANTITY_TIME))
+	if (!*unit && *value && (kind == QUANTITY_RATE || kind == QUANTITY_TIME))
 		return tl_fail(err, "\"%.40s\" has no unit: write %s", text, kinds[kind].example);
-	if (isnan(scale))
+	if (is_share(unit, kind)) {
+		if (!notation->link)
+			return tl_fail(err, "\"%.40s\" is a share of the link, whose rate is not "
+				       "given: add words such as \"rate 100mbit\"", text);
+		*value *= notation->link;
+		scale = 0.01;
+	}
+	if (doubtful && !notation->bps_as_bits)
 		return tl_fail(err, "\"%s\" is ambiguous, since tc reads %.*sbps as bytes: "
 			       "write %.*sbit/s or %.*sbyte/s",
 			       unit, prefix, unit, prefix, unit, prefix, unit);
+	if (doubtful)
+		*notation->bps_as_bits = true;
 	if (!scale)
 		return tl_fail(err, "\"%.40s\" has the unknown unit \"%.40s\": write %s",
 			       text, unit, kinds[kind].example);
@@ -187,8 +249,8 @@ int quantity_parse(const char *text, enum quantity kind, const struct notation *
 		   double *value, struct tl_error *err)
 {
 	static const struct notation plain = { .decimal = '.' };
-	struct digits digits = scan_digits(text);
-	const char *unit = NULL;
+	const char *number = skip_bound(text), *unit = NULL;
+	struct digits digits = scan_digits(number);
 
 	notation = notation ?: &plain;
 	if (*text == '-' && isdigit((u8)text[1]))
@@ -198,12 +260,27 @@ int quantity_parse(const char *text, enum quantity kind, const struct notation *
 			       "decimals; leave it out, or add a 0 to the decimals",
 			       text, digits.doubtful);
 	if (digits.len && digits.len < MAX_NUMBER - sizeof("e+100"))
-		unit = read_number(text, digits.len, digits.decimal ?: notation->decimal, value);
+		unit = read_number(number, digits.len, digits.decimal ?: notation->decimal, value);
 	if (!unit)
 		return tl_fail(err, "\"%.40s\" is not %s", text, kinds[kind].example);
 
 	unit += strspn(unit, " ");
-	return apply_unit(text, *unit || !notation->unit ? unit : notation->unit, kind, value, err);
+	if (!*unit && notation->unit)
+		unit = notation->unit;
+	return apply_unit(text, unit, kind, notation, value, err);
+}
+
+bool quantity_parse_whole(const char *text, u32 below, u32 *whole)
+{
+	struct tl_error ignored;
+	double value;
+
+	if (skip_bound(text) != text ||
+	    quantity_parse(text, QUANTITY_NUMBER, NULL, &value, &ignored) ||
+	    value != floor(value) || value >= below)
+		return false;
+	*whole = value;
+	return true;
 }
 
 int duration_parse(const char *text, double *seconds, struct tl_error *err)

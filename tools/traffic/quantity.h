@@ -3,8 +3,7 @@
 #ifndef _TWOLEVEL_QUANTITY_H
 #define _TWOLEVEL_QUANTITY_H
 
-#include <stdbool.h>
-
+#include "kernel/portable.h"
 #include "tc/error.h"
 
 enum quantity {
@@ -12,13 +11,16 @@ enum quantity {
 	QUANTITY_RATE,		/* bit/s; needs a unit */
 	QUANTITY_TIME,		/* seconds; needs a unit */
 	QUANTITY_FRACTION,	/* 1e-6, 0.1% or 5 ppm */
-	QUANTITY_BYTES,
+	QUANTITY_BYTES,		/* a kB is 1024, as in tc */
+	QUANTITY_PACKET_RATE,	/* packets/s */
 };
 
 /* How a table writes a column's numbers. */
 struct notation {
 	const char *unit;	/* of a number that has none, or NULL */
 	char decimal;		/* '.' or ','; 0 if it is not known, and "1,500" is refused */
+	double link;		/* the bit/s that a rate in % is of, or 0 */
+	bool *bps_as_bits;	/* set on reading "kbps" so; if NULL, that is refused */
 };
 
 /* The value is finite, and not negative. @notation is NULL for a flag's value.
@@ -27,7 +29,13 @@ struct notation {
 int quantity_parse(const char *text, enum quantity kind, const struct notation *notation,
 		   double *value, struct tl_error *err);
 
+/* A spreadsheet may write 1 as 1.0. */
+bool quantity_parse_whole(const char *text, u32 below, u32 *whole);
+
 bool quantity_is_unit(const char *text, enum quantity kind);
+
+/* Has the number in @text a unit of this kind, its own or else that of @notation? */
+bool quantity_is_of(const char *text, enum quantity kind, const struct notation *notation);
 
 /* The decimal mark that the number at the start of @text shows to be in use, or 0. */
 char quantity_decimal_mark(const char *text);
