@@ -44,7 +44,7 @@ struct figure ratio_figure(const struct ratio *r)
 	return (struct figure){ METHOD_SIMULATED, value, value / factor, value * factor };
 }
 
-struct tl_text figure_text(struct figure f, struct tl_text (*show)(double))
+struct tl_text figure_text(struct figure f, number_form *show)
 {
 	if (f.method == METHOD_BOUND)
 		return text_of("<%s", show(f.value).s);

@@ -53,7 +53,7 @@ void ratio_add(struct ratio *r, double above, double below);
 struct figure ratio_figure(const struct ratio *r);
 
 /* A bound starts with "<", and no figure is "-". */
-struct tl_text figure_text(struct figure f, struct tl_text (*show)(double));
+struct tl_text figure_text(struct figure f, number_form *show);
 
 /* How figures of one kind are named and drawn. */
 struct axis {

@@ -7,6 +7,8 @@
 #include "memory.h"
 #include "text.h"
 
+#define LEAST_PERCENT	1e-6	/* a smaller fraction has too many zeroes to be read as one */
+
 struct tl_text text_of(const char *format, ...)
 {
 	struct tl_text text;
@@ -54,11 +56,26 @@ struct tl_text number_text(double number)
 	return text_of(number < 1000 ? "%.4g" : "%.0f", number);
 }
 
+struct tl_text percent_text(double fraction)
+{
+	if (fraction && fraction < LEAST_PERCENT)
+		return text_of("<%g%%", 100 * LEAST_PERCENT);
+	return text_of("%.3g%%", 100 * fraction);
+}
+
+static struct tl_text exponent_text(double fraction)
+{
+	return text_of(fraction ? "%.2e" : "%.0f", fraction);
+}
+
+number_form *fraction_form(double least)
+{
+	return least && least < LEAST_PERCENT ? exponent_text : percent_text;
+}
+
 struct tl_text fraction_text(double fraction)
 {
-	if (fraction >= 0.001)
-		return text_of("%.3g%%", 100 * fraction);
-	return text_of(fraction ? "%.2e" : "%.0f", fraction);
+	return fraction_form(fraction)(fraction);
 }
 
 static int character_width(u32 c)

@@ -17,11 +17,24 @@ const char *si_prefix(int thousands);
  */
 const char *take_prefix(double *value, int thousands, double below);
 
-/* To three digits or so: "2.5 Mbit/s", "222 us", and "14.5%" or "4.97e-05". */
+/* To three digits or so: "2.5 Mbit/s", "222 us", and "14.5%" or "4.97e-09". */
 struct tl_text rate_text(double bits_per_second);
 struct tl_text time_text(double seconds);
 struct tl_text fraction_text(double fraction);
 struct tl_text number_text(double number);
+
+/* A column has one form for all its fractions: percent_text(), or fraction_form()
+ * of the least that is not 0, which least_shown() finds.
+ */
+typedef struct tl_text number_form(double number);
+
+number_form percent_text;
+number_form *fraction_form(double least);
+
+static inline double least_shown(double least, double fraction)
+{
+	return fraction && (!least || fraction < least) ? fraction : least;
+}
 
 /* The columns that UTF-8 @text takes on a terminal. */
 int text_width(const char *text);

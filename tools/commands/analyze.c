@@ -7,11 +7,17 @@
 #include "tools/output/plot.h"
 #include "tools/output/report.h"
 #include "tools/predict/predict.h"
+#include "tools/traffic/quantity.h"
+
+#define SHARED_HELP								\
+	CHILD_HELP								\
+	"  --rtt TIME     the round trip at which TCP should fill the link (30ms)\n"	\
+	"  --plot FILE    also draw the figures, in an .svg or a .png\n"
 
 static const char analyze_help[] =
 	"Usage: twolevel analyze [FLAGS] TRAFFIC WORDS...\n"
 	"\n"
-	"Prints each flow's loss and throughput, each band's mean wait and queue, and how\n"
+	"Prints each flow's loss, throughput and wait, each band's mean queue, and how\n"
 	"full the buffer runs. Each figure says how it was found.\n"
 	"\n"
 	TRAFFIC_HELP
@@ -20,7 +26,7 @@ static const char analyze_help[] =
 	METHOD_HELP
 	"  --packets N    how many to simulate, where that is needed\n"
 	"  --seed N       the seed of the simulation\n"
-	"  --plot FILE    also draw the figures, in an .svg or a .png\n"
+	SHARED_HELP
 	"\n"
 	"Example:\n"
 	"  printf 'name,dscp,rate\\nvoice,ef,20mbit\\nweb,0,90mbit\\n' > traffic.csv\n"
@@ -38,7 +44,7 @@ static const char simulate_help[] =
 	"  --packets N    how many to measure (1e7); rare losses take up to six times more\n"
 	"  --seed N       the same seed gives the same figures, on any number of cores (0)\n"
 	"  --plain        spend no time on rare losses: give bounds for them\n"
-	"  --plot FILE    also draw the figures, in an .svg or a .png\n"
+	SHARED_HELP
 	"\n"
 	"Example:\n"
 	"  printf 'name,dscp,rate,size\\nvoice,ef,20mbit,200\\nweb,0,90mbit,1500\\n' > traffic.csv\n"
@@ -46,7 +52,8 @@ static const char simulate_help[] =
 
 struct request {
 	struct predict_options options;
-	const char *dev, *plot;
+	struct origin origin;
+	const char *plot, *rtt;
 	bool json;
 };
 
@@ -73,23 +80,32 @@ static void print(const struct prediction *p, const struct scenario *s, bool as_
 static int answer(struct request *r, int argc, char **argv, bool replays)
 {
 	struct prediction p;
+	double rtt = DEFAULT_RTT;
+	struct tl_error err;
 	struct scenario s;
 	int status;
 
-	if ((r->plot && plot_check(r->plot)) || scenario_read(&s, r->dev, argc, argv))
+	if (r->rtt && quantity_parse(r->rtt, QUANTITY_TIME, NULL, &rtt, &err))
+		return fail("--rtt: %s", err.text);
+	if ((r->plot && plot_check(r->plot)) || scenario_read(&s, &r->origin, argc, argv))
 		return EXIT_BAD;
 	if (s.traffic.capture && replays) {
 		r->options.method = METHOD_REPLAY;
 		if (r->options.how.packets != SIMULATED_PACKETS)
 			warning("a capture is replayed whole, whatever --packets says");
 	}
+	warn_of_settings(&s.traffic, &s.config, rtt);
 	status = predict(&p, &s.traffic, &s.config, &r->options);
 	if (!status) {
 		if (s.traffic.capture && !replays)
 			warning("these figures are for flows fitted to the capture, which may be "
 				"burstier: \"twolevel simulate\" replays it");
 		print(&p, &s, r->json);
-		if (r->plot)
+		if (p.unsettled && p.occupancy_method)
+			warning(UNSETTLED);
+		if (p.unsettled && !p.occupancy_method)
+			status = fail(UNSETTLED);
+		else if (r->plot)
 			status = plot_prediction(r->plot, &s.traffic, &s.config, &p);
 	}
 	prediction_free(&p);
@@ -100,7 +116,8 @@ static int answer(struct request *r, int argc, char **argv, bool replays)
 static int take_flags(struct request *r, int argc, char **argv, struct flag own)
 {
 	const struct flag flags[] = {
-		{ "json", .given = &r->json }, { "dev", .text = &r->dev },
+		{ "json", .given = &r->json }, TRAFFIC_FLAGS(&r->origin),
+		{ "child", .text = &r->origin.children }, { "rtt", .text = &r->rtt },
 		{ "packets", .count = &r->options.how.packets },
 		{ "seed", .count = &r->options.how.seed }, { "plot", .text = &r->plot }, own, {}
 	};
@@ -111,7 +128,7 @@ static int take_flags(struct request *r, int argc, char **argv, struct flag own)
 static int run_analyze(int argc, char **argv)
 {
 	const char *method = NULL;
-	struct request r = {};
+	struct request r = { .options.own_waits = true };
 
 	argc = take_flags(&r, argc, argv, (struct flag){ "method", .text = &method });
 	if (argc < 0 || predict_parse_method(method, &r.options.method))

@@ -5,6 +5,7 @@
 #include "tc/words.h"
 #include "tools/base/memory.h"
 #include "tools/base/terminal.h"
+#include "tools/netlink/device.h"
 #include "tools/netlink/measure.h"
 #include "tools/traffic/fit.h"
 #include "tools/traffic/table.h"
@@ -44,54 +45,87 @@ static int read_file(struct scenario *s, const char *name)
 	return 0;
 }
 
-static int need_rate(const struct tl_config *config)
+static int read_children(const char *list, u32 *children)
 {
-	if (config->settings.rate)
-		return 0;
-	return fail("the link's rate is needed: add words such as \"rate 100mbit\"");
+	for (const char *rest = list; rest; rest = strchr(rest, ','), rest += !!rest) {
+		u32 band;
+
+		if (!tl_parse_number(text_of("%.*s", (int)strcspn(rest, ","), rest).s, &band) ||
+		    band >= TL_BANDS)
+			return fail("--child takes bands from 0 to 15, such as 2 or 2,3, not \"%s\"",
+				    list);
+		*children |= BIT(band);
+	}
+	return 0;
 }
 
-static int read_device(struct scenario *s, const char *dev, int argc, char **argv)
+static int take_words(struct scenario *s, const struct origin *origin, int argc, char **argv)
+{
+	u32 children = s->config.children;
+	struct tl_error err;
+
+	if (read_children(origin->children, &children))
+		return EXIT_BAD;
+	s->config.children = children;
+	if (configure(&s->config, &s->request, argc, argv, &err))
+		return fail("%s", err.text);
+	if (*err.text)
+		warning("%s", err.text);
+	if (origin->children && children >> s->config.settings.bands)
+		return fail("--child %s: the last band is %u", origin->children,
+			    s->config.settings.bands - 1);
+	if (!s->config.settings.rate && !origin->rate_is_sought)
+		return fail("the link's rate is needed: add words such as \"rate 100mbit\"");
+	return 0;
+}
+
+static int read_device(struct scenario *s, const struct origin *origin, int argc, char **argv)
 {
 	struct tl_settings running = {};
+	struct device device = {};
 	struct tl_error err;
 
 	/* A slip in the words should not wait for the measurement. */
 	if (tl_words_parse(&running, argc, argv, &err) ||
-	    device_measure(dev, MEASURE_SECONDS, &s->traffic, &running, &err) ||
-	    config_change(&s->config, &running, &err) ||
-	    configure(&s->config, &s->request, argc, argv, &err))
+	    device_measure(origin->dev, MEASURE_SECONDS, &s->traffic, &running, &err) ||
+	    device_read(origin->dev, &device, &err))
 		return fail("%s", err.text);
+	for (int i = 0; i < device.nr_qdiscs; i++)
+		s->config.children |= device.qdisc[i].stats.children;
+	device_free(&device);
+	if (config_change(&s->config, &running, &err))
+		return fail("%s", err.text);
+	if (take_words(s, origin, argc, argv))
+		return EXIT_BAD;
 	/* As in the qdisc, a band that has gone hands its traffic to the last. */
 	for (int i = 0; i < s->traffic.nr_flows; i++) {
 		struct flow *flow = &s->traffic.flow[i];
 
 		flow->band = min(flow->band, s->config.settings.bands - 1);
 	}
-	return need_rate(&s->config);
+	return 0;
 }
 
-static int read_arguments(struct scenario *s, int argc, char **argv)
+static int read_arguments(struct scenario *s, const struct origin *origin, int argc, char **argv)
 {
-	struct tl_error err;
-
 	if (!argc)
 		return fail("the traffic is needed: a table, a capture or --dev DEV; see --help");
 	if (strcmp(argv[0], "-") && access(argv[0], F_OK))
 		return fail("cannot read the traffic from \"%s\": %s", argv[0], strerror(errno));
-	if (configure(&s->config, &s->request, argc - 1, argv + 1, &err))
-		return fail("%s", err.text);
-	return need_rate(&s->config) ?: read_file(s, argv[0]);
+	return take_words(s, origin, argc - 1, argv + 1) ?: read_file(s, argv[0]);
 }
 
-int scenario_read(struct scenario *s, const char *dev, int argc, char **argv)
+int scenario_read(struct scenario *s, const struct origin *origin, int argc, char **argv)
 {
+	struct tl_error err;
 	int status;
 
 	*s = (struct scenario){};
-	status = dev ? read_device(s, dev, argc, argv) : read_arguments(s, argc, argv);
+	status = (origin->dev ? read_device : read_arguments)(s, origin, argc, argv);
 	if (!status && !s->traffic.nr_flows)
-		status = fail("%s has no traffic", dev ?: argv[0]);
+		status = fail("%s has no traffic", origin->dev ?: argv[0]);
+	if (!status && !origin->meters_are_sought && meter_contracts(&s->config, &s->traffic, &err))
+		status = fail("the table's contracts: %s", err.text);
 	if (status)
 		traffic_free(&s->traffic);
 	return status;

@@ -10,14 +10,26 @@
 	"--dev DEV for what the qdisc on DEV sees now. WORDS are the qdisc's own, as in\n" \
 	"tc. They must give the link's rate, unless the qdisc on DEV has one.\n"
 
+#define CHILD_HELP								\
+	"  --child BANDS  these bands, as in 2 or 2,3, have a child such as fq_codel\n"
+
 #define METHOD_HELP								\
 	"  --method M     auto (exact where that applies, else simulated), exact,\n"	\
 	"                 simulate, closed-form or maxent\n"
 
-/* @argv is what flags_take() left. @dev is the value of --dev, or NULL if
- * argv[0] is the traffic. Returns 0, and then there is a rate and at least one
- * flow, each in a band that exists; or complains and returns EXIT_BAD.
+/* What flags say of the traffic. */
+struct origin {
+	const char *dev;	/* NULL if the first argument is the traffic */
+	const char *children;	/* the value of --child */
+	bool rate_is_sought;	/* the words need give none */
+	bool meters_are_sought;	/* else contracts meter the bands that the words do not */
+};
+
+#define TRAFFIC_FLAGS(origin)	{ "dev", .text = &(origin)->dev }
+
+/* @argv is what flags_take() left. Returns 0, and then there is a rate and at least
+ * one flow, each in a band that exists; or complains and returns EXIT_BAD.
  */
-int scenario_read(struct scenario *s, const char *dev, int argc, char **argv);
+int scenario_read(struct scenario *s, const struct origin *origin, int argc, char **argv);
 
 #endif /* _TWOLEVEL_ARGUMENTS_H */

@@ -41,7 +41,8 @@ static const char help[] =
 struct request {
 	struct advice_options how;
 	struct targets targets;
-	const char *dev, *apply, *plot;
+	struct origin origin;
+	const char *apply, *plot;
 	bool json, force, bytes;
 };
 
@@ -65,20 +66,20 @@ static struct tl_text trial_limit(const struct tl_settings *given, bool bytes)
 static int read_scenario(struct scenario *s, struct request *r, int argc, char **argv)
 {
 	struct tl_settings *given = &r->how.given;
-	int first = !r->dev && argc, status;
+	int first = !r->origin.dev && argc, status;
 	struct tl_error err;
 	struct tl_text limit;
 	char **longer;
 
-	given->fresh = !r->dev;
+	given->fresh = !r->origin.dev;
 	/* scenario_read() knows best what is wrong with them. */
-	if (tl_words_parse(given, argc - first, argv + first, &err) || (!r->dev && !argc))
-		return scenario_read(s, r->dev, argc, argv);
+	if (tl_words_parse(given, argc - first, argv + first, &err) || (!r->origin.dev && !argc))
+		return scenario_read(s, &r->origin, argc, argv);
 	if (r->bytes && given->limit.kind == TC_TWOLEVEL_LEVEL_NUMBER)
 		return fail("--bytes was given, but limit is in packets");
 	largest_amount(given, &r->bytes);
-	if (given->limit.kind || (r->dev && !r->bytes))
-		return scenario_read(s, r->dev, argc, argv);
+	if (given->limit.kind || (r->origin.dev && !r->bytes))
+		return scenario_read(s, &r->origin, argc, argv);
 
 	limit = trial_limit(given, r->bytes);
 	longer = allocate(argc + 2, sizeof(*longer));
@@ -86,7 +87,7 @@ static int read_scenario(struct scenario *s, struct request *r, int argc, char *
 	longer[first] = "limit";
 	longer[first + 1] = limit.s;
 	memcpy(longer + first + 2, argv + first, (argc - first) * sizeof(*argv));
-	status = scenario_read(s, r->dev, argc + 2, longer);
+	status = scenario_read(s, &r->origin, argc + 2, longer);
 	free(longer);
 	return status;
 }
@@ -118,7 +119,7 @@ static int recommend(const struct scenario *s, const struct request *r)
 	if (r->json)
 		report_print_json(stdout, advice_json(&advice, s));
 	else if (advice.met)
-		advice_print(stdout, &advice, s, r->apply ?: r->dev);
+		advice_print(stdout, &advice, s, r->apply ?: r->origin.dev);
 	fflush(stdout);
 	status = advice.met ? act(&advice, s, r) : EXIT_UNMET;
 	advice_free(&advice);
@@ -148,7 +149,7 @@ static int run(int argc, char **argv)
 	struct target_flags targets = {};
 	const struct flag flags[] = {
 		{ "json", .given = &r.json },
-		{ "dev", .text = &r.dev },
+		TRAFFIC_FLAGS(&r.origin),
 		{ "apply", .text = &r.apply },
 		{ "force", .given = &r.force },
 		{ "bytes", .given = &r.bytes },

@@ -16,11 +16,12 @@
 
 struct job {
 	struct study_output out;
-	const char *dev, *method, *flow, *rate, *burst;
+	struct origin origin;
+	const char *method, *flow, *rate, *burst;
 	u32 shown;		/* a bit for each of shown_names[] */
 	struct predict_options options;
 	int argc;
-	char **argv;		/* TRAFFIC, unless there is @dev, and WORDS */
+	char **argv;		/* TRAFFIC, unless there is --dev, and WORDS */
 
 	struct scenario scenario;	/* as it was last read */
 	struct tl_config config;	/* at the present point */
@@ -35,11 +36,12 @@ static int read_shown(struct job *job, const char *list)
 
 		snprintf(name, sizeof(name), "%.*s", (int)len, list);
 		if (!tl_parse_name(name, shown_names, &index))
-			return fail("--show takes loss, throughput, wait, queue and occupancy, "
-				    "not \"%.*s\"", (int)len, list);
+			return fail("--show takes loss, throughput, wait, queue, occupancy, "
+				    "flow-wait and peak-wait, not \"%.*s\"", (int)len, list);
 		job->shown |= BIT(index);
 		list += len;
 	} while (*list++);
+	job->options.own_waits = job->shown & (BIT(FLOW_WAIT) | BIT(PEAK_WAIT));
 	return 0;
 }
 
@@ -49,11 +51,13 @@ static int read_scenario(struct job *job)
 	const struct tl_config *last = &job->scenario.config;
 	struct tl_error err;
 	struct stat file;
-	int skip = !job->dev;
+	int skip = !job->origin.dev;
 
 	if (job->scenario.traffic.flow) {
-		job->config = job->dev ? *last : (struct tl_config){};
-		if (configure(&job->config, NULL, job->argc - skip, job->argv + skip, &err))
+		job->config = job->origin.dev ? *last : (struct tl_config){};
+		job->config.children = last->children;
+		if (configure(&job->config, NULL, job->argc - skip, job->argv + skip, &err) ||
+		    meter_contracts(&job->config, &job->scenario.traffic, &err))
 			return fail("%s", err.text);
 		if (!job->config.settings.rate)
 			return fail("every point needs the link's rate");
@@ -61,12 +65,12 @@ static int read_scenario(struct job *job)
 		    job->config.settings.classify == last->settings.classify &&
 		    !memcmp(job->config.class_of, last->class_of, sizeof(last->class_of)))
 			return 0;
-		if (job->dev || stat(job->argv[0], &file) || !S_ISREG(file.st_mode))
+		if (job->origin.dev || stat(job->argv[0], &file) || !S_ISREG(file.st_mode))
 			return fail("these words change the flows' classes, so the traffic "
 				    "must be a file, which can be read again");
 		traffic_free(&job->scenario.traffic);
 	}
-	if (scenario_read(&job->scenario, job->dev, job->argc, job->argv)) {
+	if (scenario_read(&job->scenario, &job->origin, job->argc, job->argv)) {
 		job->scenario = (struct scenario){};
 		return EXIT_BAD;
 	}
@@ -82,7 +86,11 @@ static int change_flow(const struct job *job, struct flow *flow)
 			return fail("--rate must be a rate such as 20mbit, not \"%s\"", job->rate);
 		flow->rate = fmax(flow->rate, LEAST_RATE);
 		flow->flood = false;
+		flow->tcp = false;
+		flow->sold = false;
 	}
+	if (job->burst)
+		flow->nr_spells = 0;
 	if (job->burst && (!range_parse_number(job->burst, RANGE_REAL, &flow->burst) ||
 			   flow->burst < 1 || flow->burst > MAX_BURST))
 		return fail("--burst must be 1 to %.0f packets, not \"%s\"", MAX_BURST, job->burst);
@@ -124,6 +132,20 @@ static int check(void *command)
 	return 0;
 }
 
+static void print_opening(const struct job *job)
+{
+	char where[160];
+
+	progress_end();
+	study_describe(&job->out.study, 0, true, where, sizeof(where));
+	fputs("At ", stdout);
+	print_text(stdout, where, 0);
+	fputs(":\n", stdout);
+	report_print_load(stdout, &job->scenario.traffic, &job->config);
+	for_each_bit(i, assumptions(&job->scenario.traffic, &job->config))
+		printf("%s\n\n", assumption_texts[i]);
+}
+
 static int solve(void *command)
 {
 	struct job *job = command;
@@ -131,6 +153,10 @@ static int solve(void *command)
 	struct prediction p = {};
 	int status = check(job) ?: predict(&p, traffic, &job->config, &job->options);
 
+	if (p.unsettled)
+		warning(UNSETTLED);
+	if (!status && !job->out.study.point && !job->out.json && !job->out.csv)
+		print_opening(job);
 	if (!status)
 		study_add_prediction(&job->out, job->shown, p, traffic, &job->config);
 	prediction_free(&p);
@@ -140,10 +166,11 @@ static int solve(void *command)
 static int vary(struct job *job)
 {
 	struct study *study = &job->out.study;
+	int skip = !job->origin.dev;
 
 	if (!job->flow != !(job->rate || job->burst))
 		return fail("--flow goes with --rate or --burst");
-	if (study_vary_words(study, job->argc - !job->dev, job->argv + !job->dev) ||
+	if (study_vary_words(study, job->argc - skip, job->argv + skip) ||
 	    study_vary(study, "flow rate", &job->rate, RANGE_FLOW_RATE, NULL) ||
 	    study_vary(study, "flow burst", &job->burst, RANGE_REAL, "packets") ||
 	    study_vary(study, "method", &job->method, RANGE_WHOLE, NULL))
@@ -163,7 +190,7 @@ static int run(int argc, char **argv)
 	struct job job = { .options.how.packets = DEFAULT_PACKETS, .argv = argv };
 	const char *shown = "loss,throughput,wait,occupancy";
 	const struct flag flags[] = {
-		{ "dev", .text = &job.dev },
+		TRAFFIC_FLAGS(&job.origin), { "child", .text = &job.origin.children },
 		{ "method", .text = &job.method }, { "flow", .text = &job.flow },
 		{ "rate", .text = &job.rate }, { "burst", .text = &job.burst },
 		{ "show", .text = &shown }, { "packets", .count = &job.options.how.packets },
@@ -189,8 +216,9 @@ const struct command sweep_command = {
 		TRAFFIC_HELP
 		"\n"
 		"  --flow NAME --rate RANGE, --flow NAME --burst RANGE\n"
-		"  --show LIST    of loss, throughput, wait, queue and (in a plot) occupancy;\n"
-		"                 all but queue\n"
+		"  --show LIST    of loss, throughput, wait and (in a plot) occupancy, which are\n"
+		"                 the default, and queue, flow-wait and peak-wait\n"
+		CHILD_HELP
 		METHOD_HELP
 		"  --packets N, --seed N\n"
 		"                 of each simulated point; 2e6 and 0\n"

@@ -76,6 +76,17 @@ static const char *solve_queues(struct system *sys)
 	return sending ? solve_strict_queues(sys, sending) : NULL;
 }
 
+/* Do all packets of the band find the same queue, and so wait alike? */
+static bool waits_alike(const struct system *sys, const struct stream *own)
+{
+	for_each_stream(s, sys)
+		if (s->band == own->band && s != own &&
+		    (s->threshold != own->threshold || s->cap != own->cap || s->flood || own->flood ||
+		     s->crossed != own->crossed || s->burst != own->burst))
+			return false;
+	return true;
+}
+
 static const char *set_bands(struct prediction *p, struct system *sys,
 			     const struct traffic *traffic)
 {
@@ -94,6 +105,9 @@ static const char *set_bands(struct prediction *p, struct system *sys,
 		if (sent && !sys->standby_limit)
 			p->band[band].wait = figure_of(METHOD_EXACT, queue / sent * sys->seconds);
 	}
+	for (int i = 0; i < traffic->nr_flows; i++)
+		if (sys->stream_of[i] >= 0 && waits_alike(sys, &sys->stream[sys->stream_of[i]]))
+			p->flow[i].wait = p->band[traffic->flow[i].band].wait;
 	return sys->standby_limit ? "no model gives the wait under overwrite" : why;
 }
 
@@ -101,7 +115,8 @@ static const char *solve(struct prediction *p, const struct traffic *traffic,
 			 const struct tl_config *config, bool waits)
 {
 	struct system sys;
-	const char *why = system_init(&sys, traffic, config) ?: solve_loss(&sys);
+	const char *why = system_init(&sys, traffic, config) ?: solve_loss(&sys) ?:
+			  why_late(&sys, config);
 
 	if (!why) {
 		system_report(&sys, traffic, METHOD_EXACT, p);

@@ -94,8 +94,10 @@ static const char *check_flow(const struct model *m, const struct flow *flow,
 		return "packets can wait on standby";
 	if (config->band[flow->band].cross != TL_OFF)
 		return "there is a cross";
-	if (config->settings.band[flow->band].cir)
-		return "there is a meter";
+	if (config->band[flow->band].deadline != TL_OFF &&
+	    config->band[flow->band].deadline / 1e6 * config->settings.rate <
+	    4.0 * m->places * large_size(&flow->size))
+		return "the deadline may act: add the words \"deadline off\"";
 	return NULL;
 }
 
@@ -104,7 +106,7 @@ static const char *make_partitions(struct model *m, const struct traffic *traffi
 				   const struct tl_config *config)
 {
 	const struct flow *end = traffic->flow + traffic->nr_flows;
-	const char *why = why_unknown(&config->settings);
+	const char *why = why_unknown(traffic, config);
 
 	for (const struct flow *flow = traffic->flow; flow < end; flow++) {
 		struct partition *part = partition_of(m, flow);

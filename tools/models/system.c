@@ -128,20 +128,32 @@ static const char *set_mode(struct system *sys, const struct tl_config *config)
 #define BAND(name)	BIT(TCA_TWOLEVEL_BAND_##name)
 
 /* A word that is not listed here has not been thought about, so it is simulated. */
-const char *why_unknown(const struct tl_settings *s)
+const char *why_unknown(const struct traffic *traffic, const struct tl_config *config)
 {
+	const struct tl_settings *s = &config->settings;
 	const u32 known = QDISC(LIMIT) | QDISC(BANDS) | QDISC(STRICT) | QDISC(QUANTA) |
 			  QDISC(FIFO) | QDISC(MODE) | QDISC(COMMITTED) | QDISC(EXCESS) |
 			  QDISC(VIOLATE) | QDISC(ECN) | QDISC(RATE) | QDISC(OVERHEAD) | QDISC(MPU) |
 			  QDISC(CLASSIFY) | QDISC(MARK_MASK) | QDISC(MAP) | QDISC(SPLIT_GSO) |
-			  QDISC(MONITOR);
+			  QDISC(MONITOR) | QDISC(DEADLINE) | QDISC(FRAMING) | QDISC(WASH);
 	const u32 known_in_band = BAND(COMMITTED) | BAND(EXCESS) | BAND(VIOLATE) | BAND(ECN) |
 				  BAND(CAP) | BAND(CROSS) | BAND(CIR) | BAND(CBS) | BAND(EIR) |
-				  BAND(EBS) | BAND(AWARE) | BAND(REMARK);
+				  BAND(EBS) | BAND(AWARE) | BAND(REMARK) | BAND(DEADLINE) |
+				  BAND(CIR_SHARE) | BAND(EIR_SHARE);
 	u32 unknown = s->named & ~known;
 
 	for (u32 band = 0; band < TL_BANDS; band++)
 		unknown |= s->band[band].named & ~known_in_band;
+	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+		if (f->nr_spells)
+			return "a flow comes in spells";
+		if (s->band[f->band].cir)
+			return "a meter sets the colors";
+		if (config->children & BIT(f->band) && f->color != TC_TWOLEVEL_COMMITTED)
+			return "a child holds some of the packets";
+		if (s->framing && !f->size.nr_mix)
+			return "atm and ptm make exponential sizes whole cells";
+	}
 	return unknown ? "no model knows of one of the settings" : NULL;
 }
 
@@ -149,19 +161,16 @@ static const char *check_flows(const struct traffic *traffic, const struct tl_co
 {
 	const struct size_law *law = &traffic->flow->size;
 
-	for (int i = 0; i < traffic->nr_flows; i++) {
-		if (config->settings.band[traffic->flow[i].band].cir)
-			return "a meter sets the colors";
+	for (int i = 0; i < traffic->nr_flows; i++)
 		if (!is_same_law(law, &traffic->flow[i].size))
 			return "the flows' sizes differ";
-	}
 	return config->bytes && law->nr_mix != 1 ? "the limit is in bytes, and sizes vary" : NULL;
 }
 
 const char *system_init(struct system *sys, const struct traffic *traffic,
 			const struct tl_config *config)
 {
-	const char *why = why_unknown(&config->settings) ?: check_flows(traffic, config);
+	const char *why = why_unknown(traffic, config) ?: check_flows(traffic, config);
 	const struct size_law *law = &traffic->flow->size;
 
 	*sys = (struct system){ .fifo = config->settings.fifo, .cross = TL_OFF };

@@ -68,7 +68,11 @@ static inline double flush_tiny(double weight)
 void scale_weights(double *weight, size_t count, double factor);
 double sum_weights(const double *weight, size_t first, size_t end);
 
-const char *why_unknown(const struct tl_settings *s);
+/* What no model covers. */
+const char *why_unknown(const struct traffic *traffic, const struct tl_config *config);
+
+/* deadline.c: of a system whose occupancy has been found as if there were no deadline. */
+const char *why_late(const struct system *sys, const struct tl_config *config);
 
 /* @sys is for system_free() whatever comes of it. */
 const char *system_init(struct system *sys, const struct traffic *traffic,

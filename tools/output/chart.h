@@ -5,7 +5,7 @@
 
 #include "tools/traffic/prediction.h"
 
-#define MAX_PANELS	5
+#define MAX_PANELS	7
 #define MAX_CURVES	14	/* in a panel: what its key has room for */
 #define MAX_MARKS	24
 #define MAX_POINTS	1000	/* on a curve */

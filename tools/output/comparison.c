@@ -10,7 +10,7 @@ static double error_of(struct figure f, struct figure exact)
 }
 
 static void print_row(FILE *out, struct figure f, struct figure exact,
-		      struct tl_text (*show)(double))
+		      number_form *show)
 {
 	double error = 100 * error_of(f, exact);
 
@@ -26,13 +26,14 @@ void comparison_print(FILE *out, const struct prediction *p, const struct predic
 		      const struct traffic *traffic)
 {
 	int width = max_t(int, name_width(traffic), strlen("band 15"));
+	number_form *form = loss_form(exact, traffic);
 
 	fprintf(out, "\n%*s  %11s  %9s  %9s\n", width + (int)strlen("loss of "), "",
 		method_name(p->occupancy_method), "exact", "error");
 	for (int i = 0; i < traffic->nr_flows; i++) {
 		fputs("loss of ", out);
 		print_text(out, traffic->flow[i].name, width);
-		print_row(out, p->flow[i].loss, exact->flow[i].loss, fraction_text);
+		print_row(out, p->flow[i].loss, exact->flow[i].loss, form);
 	}
 	for (int band = 0; band < TL_BANDS; band++) {
 		if (!p->band[band].wait.method && !exact->band[band].wait.method)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A prediction as tables. report_json.c has it for programs. */
+#include <float.h>
+
 #include "report.h"
 
 #define MAX_NAME_WIDTH	40
@@ -17,7 +19,7 @@ static struct tl_text count_text(double count)
 }
 
 /* Such as "exact", or "simulated, 1.1% to 1.3%". */
-static struct phrase method_text(struct figure f, struct tl_text (*show)(double))
+static struct phrase method_text(struct figure f, number_form *show)
 {
 	struct phrase text = {};
 
@@ -42,8 +44,48 @@ int name_width(const struct traffic *traffic)
 	return min(width, MAX_NAME_WIDTH);
 }
 
+static bool is_below_a_double(struct figure loss)
+{
+	return loss.method == METHOD_EXACT && !loss.value;
+}
+
+number_form *loss_form(const struct prediction *p, const struct traffic *traffic)
+{
+	double least = 0;
+
+	for (int i = 0; i < traffic->nr_flows; i++) {
+		struct figure loss = p->flow[i].loss;
+
+		least = least_shown(least, traffic->flow[i].max_loss);
+		least = least_shown(least, is_below_a_double(loss) ? DBL_MIN :
+				    loss.method == METHOD_SIMULATED ? loss.low : loss.value);
+	}
+	return fraction_form(least);
+}
+
+void report_print_load(FILE *out, const struct traffic *traffic, const struct tl_config *config)
+{
+	struct load load = traffic_load(traffic, &config->settings);
+	double rate = 8.0 * config->settings.rate;
+
+	fprintf(out, "Link: %s. Load: %s, or %.4g%% (committed %.4g%%)", rate_text(rate).s,
+		rate_text(load.all * rate).s, 100 * load.all, 100 * load.committed);
+	if (load.floods)
+		fprintf(out, load.floods > 1 ? ", and %d flows that take what they can" :
+					       ", and %d flow that takes what it can", load.floods);
+	fputs(".\n\n", out);
+}
+
+static struct tl_text offered_text(const struct flow *flow)
+{
+	if (!flow->flood)
+		return rate_text(flow->rate);
+	return text_of(flow->sold ? "contract" : flow->tcp ? "tcp" : "flood");
+}
+
 static void print_flows(FILE *out, const struct prediction *p, const struct traffic *traffic)
 {
+	number_form *form = loss_form(p, traffic);
 	int width = name_width(traffic);
 
 	fprintf(out, "%-*s  band  %-9s  %11s  %11s  %9s  method\n", width, "flow", "color",
@@ -54,13 +96,30 @@ static void print_flows(FILE *out, const struct prediction *p, const struct traf
 
 		print_text(out, flow->name, width);
 		fprintf(out, "  %4u  %-9s  %11s  %11s  %9s  %s\n", flow->band,
-			tl_color_names[flow->color],
-			flow->flood ? "flood" : rate_text(flow->rate).s,
+			tl_color_names[flow->color], offered_text(flow).s,
 			figure_text(got->throughput, rate_text).s,
-			got->loss.method == METHOD_EXACT && !got->loss.value ? "<1e-250" :
-			figure_text(got->loss, fraction_text).s,
-			got->loss.method ? method_text(got->loss, fraction_text).s :
+			is_below_a_double(got->loss) ? "<1e-250" : figure_text(got->loss, form).s,
+			got->loss.method ? method_text(got->loss, form).s :
 			method_text(got->throughput, rate_text).s);
+	}
+}
+
+static void print_waits(FILE *out, const struct prediction *p, const struct traffic *traffic)
+{
+	int width = name_width(traffic);
+
+	fprintf(out, "\n%-*s  %9s  %9s  method\n", width, "flow", "mean wait", "99.9%");
+	for (int i = 0; i < traffic->nr_flows; i++) {
+		struct figure wait = p->flow[i].wait, peak = p->flow[i].peak_wait;
+
+		print_text(out, traffic->flow[i].name, width);
+		fprintf(out, "  %9s  %9s", figure_text(wait, time_text).s,
+			figure_text(peak, time_text).s);
+		if (wait.method)
+			fprintf(out, "  %s", method_text(wait, time_text).s);
+		if (peak.method && peak.method != wait.method)
+			fprintf(out, "; 99.9%% %s", method_name(peak.method));
+		fputc('\n', out);
 	}
 }
 
@@ -91,32 +150,35 @@ static const char *verdict(struct figure f, double target)
 }
 
 static void print_target(FILE *out, const char *name, int width, const char *what, double target,
-			 struct figure f, struct tl_text (*show)(double))
+			 struct figure f, number_form *show)
 {
 	if (!target)
 		return;
 	print_text(out, name, width);
-	fprintf(out, "  %-8s  %9s  %9s  %s\n", what, show(target).s, figure_text(f, show).s,
+	fprintf(out, "  %-9s  %9s  %9s  %s\n", what, show(target).s, figure_text(f, show).s,
 		verdict(f, target));
 }
 
 static void print_targets(FILE *out, const struct prediction *p, const struct traffic *traffic)
 {
+	number_form *form = loss_form(p, traffic);
 	int width = name_width(traffic);
 	bool headed = false;
 
 	for (int i = 0; i < traffic->nr_flows; i++) {
 		const struct flow *flow = &traffic->flow[i];
 
-		if (!headed && (flow->max_loss || flow->max_wait)) {
-			fprintf(out, "\n%-*s  %-8s  %9s  %9s\n", width, "flow", "target", "at most",
+		if (!headed && (flow->max_loss || flow->max_wait || flow->peak_wait)) {
+			fprintf(out, "\n%-*s  %-9s  %9s  %9s\n", width, "flow", "target", "at most",
 				"gets");
 			headed = true;
 		}
 		print_target(out, flow->name, width, "max_loss", flow->max_loss, p->flow[i].loss,
-			     fraction_text);
-		print_target(out, flow->name, width, "max_wait", flow->max_wait,
-			     p->band[flow->band].wait, time_text);
+			     form);
+		print_target(out, flow->name, width, "max_wait", flow->max_wait, p->flow[i].wait,
+			     time_text);
+		print_target(out, flow->name, width, "peak_wait", flow->peak_wait,
+			     p->flow[i].peak_wait, time_text);
 	}
 }
 
@@ -158,7 +220,7 @@ static void print_occupancy(FILE *out, const struct prediction *p, const struct 
 		bar = lround(share * BAR_WIDTH);
 		fprintf(out, "%-19s  %9s%s",
 			text_of(least < most ? "%llu to %llu" : "%llu", least, most).s,
-			fraction_text(share).s, bar ? "  " : "");
+			percent_text(share).s, bar ? "  " : "");
 		while (bar-- > 0)
 			fputc('#', out);
 		fputc('\n', out);
@@ -168,7 +230,9 @@ static void print_occupancy(FILE *out, const struct prediction *p, const struct 
 void report_print(FILE *out, const struct prediction *p, const struct traffic *traffic,
 		  const struct tl_config *config)
 {
+	report_print_load(out, traffic, config);
 	print_flows(out, p, traffic);
+	print_waits(out, p, traffic);
 	print_bands(out, p);
 	print_targets(out, p, traffic);
 	if (p->occupancy_method && p->nr_bins)
@@ -176,4 +240,6 @@ void report_print(FILE *out, const struct prediction *p, const struct traffic *t
 	if (p->why_simulated)
 		fprintf(out, "\nSimulated, with 95%% intervals, where not exact: %s.\n",
 			p->why_simulated);
+	for_each_bit(i, assumptions(traffic, config))
+		fprintf(out, "\n%s\n", assumption_texts[i]);
 }

@@ -6,13 +6,17 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "tools/traffic/prediction.h"
+#include "tools/predict/predict.h"
 
 /* Tables of the flows, with their targets if any has one, the bands and the occupancy. */
 void report_print(FILE *out, const struct prediction *p, const struct traffic *traffic,
 		  const struct tl_config *config);
 
+/* How a report opens: the link's rate and the load, as they were read. */
+void report_print_load(FILE *out, const struct traffic *traffic, const struct tl_config *config);
+
 /* For more tables like those. */
+number_form *loss_form(const struct prediction *p, const struct traffic *traffic);
 int name_width(const struct traffic *traffic);
 
 /* A new object with "method", "flows" (one for each), "bands" (one for each

@@ -23,7 +23,7 @@ static u32 method_bit(struct figure figure)
 	return BIT(figure.method == METHOD_BOUND ? METHOD_SIMULATED : figure.method);
 }
 
-/* The one method of all the figures, or "mixed". */
+/* The one method of the losses, throughputs and bands, or "mixed". */
 static const char *overall_method(const struct prediction *p, int nr_flows)
 {
 	u32 used = 0;
@@ -46,10 +46,14 @@ static json_t *flow_json(const struct flow *flow, const struct flow_prediction *
 
 	report_add_figure(json, "loss", got->loss);
 	report_add_figure(json, "throughput", got->throughput);
+	report_add_figure(json, "wait", got->wait);
+	report_add_figure(json, "wait_p999", got->peak_wait);
 	if (flow->max_loss)
 		json_object_set_new(json, "max_loss", json_real(flow->max_loss));
 	if (flow->max_wait)
 		json_object_set_new(json, "max_wait", json_real(flow->max_wait));
+	if (flow->peak_wait)
+		json_object_set_new(json, "peak_wait", json_real(flow->peak_wait));
 	return json;
 }
 
@@ -70,8 +74,11 @@ static json_t *occupancy_json(const struct prediction *p, const struct tl_config
 json_t *report_json(const struct prediction *p, const struct traffic *traffic,
 		    const struct tl_config *config)
 {
-	json_t *flows = json_array(), *bands = json_array();
+	json_t *flows = json_array(), *bands = json_array(), *assumes = json_array();
+	struct load load = traffic_load(traffic, &config->settings);
 
+	for_each_bit(i, assumptions(traffic, config))
+		json_array_append_new(assumes, json_string(assumption_texts[i]));
 	for (int i = 0; i < traffic->nr_flows; i++)
 		json_array_append_new(flows, flow_json(&traffic->flow[i], &p->flow[i]));
 	for (u32 band = 0; band < config->settings.bands; band++) {
@@ -81,9 +88,12 @@ json_t *report_json(const struct prediction *p, const struct traffic *traffic,
 		report_add_figure(json, "queue", p->band[band].queue);
 		json_array_append_new(bands, json);
 	}
-	return json_pack("{s:s, s:s*, s:o, s:o, s:o}",
+	return json_pack("{s:s, s:s*, s:b, s:f, s:f, s:f, s:o, s:o, s:o, s:o}",
 			 "method", overall_method(p, traffic->nr_flows),
-			 "why_simulated", p->why_simulated, "flows", flows, "bands", bands,
+			 "why_simulated", p->why_simulated, "settled", !p->unsettled,
+			 "link_rate", 8.0 * config->settings.rate, "load", load.all,
+			 "committed_load", load.committed, "assumes", assumes,
+			 "flows", flows, "bands", bands,
 			 "occupancy", occupancy_json(p, config));
 }
 

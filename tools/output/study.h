@@ -27,7 +27,9 @@ void study_output_free(struct study_output *out);
 void study_print_table(FILE *out, const struct study *study);
 void study_print_csv(FILE *out, const struct study *study);
 
-/* sweep.c. @shown has a bit for each of shown_names[]. */
+/* sweep.c. @shown has a bit for each that is asked for. */
+enum shown { LOSS, THROUGHPUT, WAIT, QUEUE, OCCUPANCY, FLOW_WAIT, PEAK_WAIT };
+
 extern const char * const shown_names[];
 
 void study_add_prediction(struct study_output *out, u32 shown, struct prediction p,

@@ -11,11 +11,13 @@ struct cell {
 
 static struct cell cell_of(const struct column *column, int point)
 {
-	struct tl_text (*text)(double value) = column->measure->text;
+	number_form *text = column->measure->text;
 	struct figure figure = column->figure[point];
 	bool interval = figure.method != METHOD_BOUND && figure.low < figure.high;
 	struct cell cell;
 
+	if (text == fraction_text)
+		text = fraction_form(column->least);
 	snprintf(cell.s, sizeof(cell.s), interval ? "%s (%s to %s)" : "%s",
 		 figure_text(figure, text).s, text(figure.low).s, text(figure.high).s);
 	return cell;

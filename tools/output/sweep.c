@@ -5,10 +5,8 @@
 
 #define RAREST_SHOWN	1e-20
 
-enum { LOSS, THROUGHPUT, WAIT, QUEUE, OCCUPANCY };
-
 const char * const shown_names[] = {
-	"loss", "throughput", "wait", "queue", "occupancy", NULL,
+	"loss", "throughput", "wait", "queue", "occupancy", "flow-wait", "peak-wait", NULL,
 };
 
 static const struct measure measures[] = {
@@ -16,6 +14,8 @@ static const struct measure measures[] = {
 	[THROUGHPUT] = { "throughput", "Throughput", { "throughput", .unit = "bit/s" }, rate_text },
 	[WAIT] = { "wait", "Wait", { "mean wait", .unit = "s" }, time_text },
 	[QUEUE] = { "queue", "Queue", { "mean queue", .unit = "packets" }, number_text },
+	[FLOW_WAIT] = { "wait", "Wait of each flow", { "mean wait", .unit = "s" }, time_text },
+	[PEAK_WAIT] = { "peak wait", "Peak wait", { "99.9th percentile", .unit = "s" }, time_text },
 };
 
 static void add_figures(struct study *study, u32 shown, const struct prediction *p,
@@ -29,6 +29,10 @@ static void add_figures(struct study *study, u32 shown, const struct prediction 
 		for (int i = 0; i < traffic->nr_flows && (shown & BIT(m)); i++)
 			study_add_figure(study, &measures[m], i, traffic->flow[i].name,
 					 m == LOSS ? p->flow[i].loss : p->flow[i].throughput);
+	for (int m = FLOW_WAIT; m <= PEAK_WAIT; m++)
+		for (int i = 0; i < traffic->nr_flows && (shown & BIT(m)); i++)
+			study_add_figure(study, &measures[m], i, traffic->flow[i].name,
+					 m == FLOW_WAIT ? p->flow[i].wait : p->flow[i].peak_wait);
 	for (int m = WAIT; m <= QUEUE; m++)
 		for_each_bit(band, shown & BIT(m) ? bands : 0)
 			study_add_figure(study, &measures[m], band, text_of("band %llu", band).s,

@@ -3,6 +3,8 @@
 #include "tools/base/terminal.h"
 #include "tools/models/models.h"
 
+#define BRIEF_PACKETS	1000000	/* where only the flows' own waits are not exact */
+
 int predict_parse_method(const char *text, enum method *method)
 {
 	static const char * const names[] = {
@@ -20,6 +22,13 @@ int predict_parse_method(const char *text, enum method *method)
 	return 0;
 }
 
+static void fill_gap(struct figure *figure, struct figure simulated, bool always)
+{
+	if (!figure->method || always)
+		*figure = simulated;
+}
+
+/* Simulates, for the figures that @p lacks. */
 static int simulate_rest(struct prediction *p, const struct traffic *traffic,
 			 const struct tl_config *config, const struct predict_options *options)
 {
@@ -40,11 +49,14 @@ static int simulate_rest(struct prediction *p, const struct traffic *traffic,
 		return 0;
 	}
 	for (int band = 0; band < TL_BANDS; band++) {
-		if (!p->band[band].wait.method || how.for_targets)
-			p->band[band].wait = simulated.band[band].wait;
-		if (!p->band[band].queue.method || how.for_targets)
-			p->band[band].queue = simulated.band[band].queue;
+		fill_gap(&p->band[band].wait, simulated.band[band].wait, how.for_targets);
+		fill_gap(&p->band[band].queue, simulated.band[band].queue, how.for_targets);
 	}
+	for (int i = 0; i < traffic->nr_flows; i++) {
+		fill_gap(&p->flow[i].wait, simulated.flow[i].wait, false);
+		fill_gap(&p->flow[i].peak_wait, simulated.flow[i].peak_wait, false);
+	}
+	p->unsettled = simulated.unsettled;
 	prediction_free(&simulated);
 	return 0;
 }
@@ -64,6 +76,7 @@ static const char *solve(struct prediction *p, const struct traffic *traffic,
 int predict(struct prediction *p, const struct traffic *traffic, const struct tl_config *config,
 	    const struct predict_options *options)
 {
+	struct predict_options brief = *options;
 	struct tl_error err;
 	const char *why;
 	int status;
@@ -92,7 +105,9 @@ int predict(struct prediction *p, const struct traffic *traffic, const struct tl
 		return status ? fail("%s", err.text) : 0;
 	default:
 		why = solve(p, traffic, config, options);
-		status = why ? simulate_rest(p, traffic, config, options) : 0;
+		if (!why && !brief.how.packets)
+			brief.how.packets = BRIEF_PACKETS;
+		status = why || options->own_waits ? simulate_rest(p, traffic, config, &brief) : 0;
 		p->why_simulated = why;
 		return status;
 	}

@@ -11,6 +11,7 @@ struct predict_options {
 	enum method method;
 	struct simulation how;
 	const struct recording *recording;	/* to replay in place of the file */
+	bool own_waits;		/* each flow's, and its percentile, which is never exact */
 
 	/* With @how.for_targets only these figures count, and nothing is said. */
 	bool losses;
@@ -29,5 +30,18 @@ int predict(struct prediction *p, const struct traffic *traffic, const struct tl
 /* Is @p an approximation that has an @exact answer to be held against? */
 bool predict_for_comparison(struct prediction *exact, const struct prediction *p,
 			    const struct traffic *traffic, const struct tl_config *config);
+
+#define UNSETTLED	"a queue was still moving when the simulation ended, so it gives no " \
+			"figures: give more --packets, or a smaller limit"
+
+/* caveats.c */
+
+/* What figures take for granted: a bit for each of assumption_texts[] that applies. */
+u32 assumptions(const struct traffic *traffic, const struct tl_config *config);
+
+extern const char * const assumption_texts[];
+
+/* Warns of settings that cannot work, and of too little room for TCP at a round trip of @rtt s. */
+void warn_of_settings(const struct traffic *traffic, const struct tl_config *config, double rtt);
 
 #endif /* _TWOLEVEL_PREDICT_H */

@@ -29,6 +29,12 @@ static bool offer(struct lane *lane, const struct source *source, double size)
 			  whole_bytes(size));
 }
 
+void offer_one(struct lane *lane, const struct source *source)
+{
+	offer(lane, source, draw_size(source, &lane->random));
+	lane->work++;
+}
+
 /* The floods take turns, from any one on, until each has been refused. */
 static void offer_floods(struct lane *lane, bool small)
 {
@@ -66,8 +72,10 @@ const struct source *bursts_draw_source(struct lane *lane)
 
 void bursts_begin(struct lane *lane, const struct source *source)
 {
-	lane->bursts->feed.due = lane->link.state.now +
-				 lane->sources->burst_gap * random_exponential(&lane->random);
+	double gap = lane->sources->burst_gap;
+
+	lane->bursts->feed.due = isinf(gap) ? gap :
+				 lane->link.state.now + gap * random_exponential(&lane->random);
 	lane->bursts->source = source;
 	lane->work += !source;
 }
@@ -102,4 +110,6 @@ void feeds_init(struct lane *lane)
 	lane->bursts = lane_add_feed(lane, sizeof(*lane->bursts), next_of_bursts, AT_ONCE);
 	if (lane->sources->nr > lane->sources->nr_finite)
 		lane->greedy = lane_add_feed(lane, sizeof(struct feed), next_floods, INFINITY);
+	for (u32 i = 0; i < lane->sources->nr; i++)
+		lane->link.tally.flow[i].committed_only = lane->sources->source[i].flow->sold;
 }

@@ -108,6 +108,8 @@ void lanes_init(struct lanes *lanes, u32 nr, const struct sources *sources,
 		lane->random = random_bits(&seed);
 		link_init(&lane->link, config, sources->nr);
 		feeds_init(lane);
+		if (sources->nr_spelled)
+			spells_init(lane);
 		drain_meters(lane);
 	}
 }
@@ -157,8 +159,9 @@ void lanes_each(const struct lanes *lanes, void (*job)(struct lane *lane, u32 in
 
 static void run_lane(struct lane *lane, u32 index, void *until)
 {
-	/* A burst that has been drawn is gone on to. */
-	while (lane->work < *(const u64 *)until || lane->bursts->feed.due != AT_ONCE)
+	/* A burst of nothing is work when it is drawn, and its floods come after. */
+	while (lane->work < *(const u64 *)until ||
+	       (lane->greedy && lane->bursts->feed.due != AT_ONCE))
 		lane_step(lane);
 }
 
@@ -191,4 +194,13 @@ struct figure lanes_loss(const struct lanes *lanes, u32 source)
 	loss = ratio_figure(&r);
 	return (struct figure){ loss.method, fmin(loss.value, 1), fmin(loss.low, 1),
 				fmin(loss.high, 1) };
+}
+
+struct figure lanes_queue(const struct lanes *lanes, u32 band)
+{
+	struct ratio r = {};
+
+	for (const struct lane *lane = lanes->lane; lane < lanes->lane + lanes->nr; lane++)
+		ratio_add(&r, lane->link.tally.band[band].stayed, lane->link.tally.time);
+	return ratio_figure(&r);
 }

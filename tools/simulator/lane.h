@@ -19,8 +19,8 @@ struct feed;
 /* Offers what is due, if anything, and sets @feed->due unless more comes at once. */
 typedef void feed_next(struct feed *feed, struct lane *lane);
 
-/* Where packets come from: bursts, floods or a capture. Each kind keeps all its
- * state in a structure that starts with this, so a copy saves and restores it.
+/* Where packets come from: bursts, spells, floods or a capture. Each kind keeps
+ * all its state in a structure that starts with this, so a copy saves it.
  */
 struct feed {
 	feed_next *next;
@@ -74,6 +74,10 @@ void lane_restore(struct lane *lane, const struct snapshot *snapshot);
 void feeds_init(struct lane *lane);
 const struct source *bursts_draw_source(struct lane *lane);
 void bursts_begin(struct lane *lane, const struct source *source);
+void offer_one(struct lane *lane, const struct source *source);
+
+/* spells.c */
+void spells_init(struct lane *lane);
 
 struct lanes {
 	struct lane *lane;
@@ -95,5 +99,23 @@ void lanes_run(const struct lanes *lanes, u64 work, const char *what);
 
 /* Of the source with this index, from the lanes' tallies. */
 struct figure lanes_loss(const struct lanes *lanes, u32 source);
+
+/* waits.c: sets the two waits of @out. One lane alone is a replay, and has no intervals. */
+void lanes_waits(const struct lanes *lanes, u32 source, struct flow_prediction *out);
+
+/* The mean packets in @band. */
+struct figure lanes_queue(const struct lanes *lanes, u32 band);
+
+/* settle.c. @queue has each band's lanes_queue() of the run before, and is brought up to date. */
+
+/* Runs the lanes, for at most about 2 x @longest, until their queues are steady. */
+void lanes_settle(const struct lanes *lanes, u64 first, u64 longest, const char *what,
+		  struct figure queue[TL_BANDS]);
+
+/* Does the last run show beyond doubt that they were not? */
+bool lanes_unsettled(const struct lanes *lanes, struct figure queue[TL_BANDS]);
+
+/* Is the link overloaded, with a buffer that takes long to fill? */
+bool fills_slowly(const struct sources *sources, const struct tl_config *config);
 
 #endif /* _TWOLEVEL_LANE_H */

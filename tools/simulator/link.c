@@ -13,11 +13,10 @@ void link_init(struct link *link, const struct tl_config *config, u32 nr_flows)
 	link->weight = 1;
 	link->nr_flows = nr_flows;
 	link->tally.flow = allocate(nr_flows, sizeof(*link->tally.flow));
+	for (u32 i = 0; nr_flows <= MOST_BINNED && i < nr_flows; i++)
+		link->tally.flow[i].waits = allocate(WAIT_BINS, sizeof(u64));
 	while (config->limit >> link->bin_shift >= OCCUPANCY_BINS)
 		link->bin_shift++;
-
-	link->pool_size = min_t(u32, config->limit, TC_TWOLEVEL_MAX_PACKETS) + 1;
-	link->pool = resize(NULL, link->pool_size * sizeof(*link->pool));
 
 	tl_buffer_init(&link->buffer, config);
 	tl_shaper_configure(&link->shaper, &config->settings, 0);
@@ -31,21 +30,31 @@ void link_init(struct link *link, const struct tl_config *config, u32 nr_flows)
 
 void link_free(struct link *link)
 {
+	for (u32 i = 0; i < link->nr_flows; i++)
+		free(link->tally.flow[i].waits);
 	free(link->tally.flow);
-	free(link->pool);
+	while (link->nr_chunks)
+		free(link->chunk[--link->nr_chunks]);
+	free(link->chunk);
 }
 
 static struct packet *new_packet(struct link *link)
 {
 	struct sk_buff *skb = link->state.unused;
+	u32 index = link->state.pool_used;
 
 	if (likely(skb)) {
 		link->state.unused = skb->next;
 		return (struct packet *)skb;
 	}
-	if (link->state.pool_used == link->pool_size)
+	if (index > TC_TWOLEVEL_MAX_PACKETS)
 		return NULL;
-	return &link->pool[link->state.pool_used++];
+	if (index / CHUNK_PACKETS == link->nr_chunks) {
+		link->chunk = resize(link->chunk, (link->nr_chunks + 1) * sizeof(void *));
+		link->chunk[link->nr_chunks++] = resize(NULL, CHUNK_PACKETS * sizeof(struct packet));
+	}
+	link->state.pool_used++;
+	return link->chunk[index / CHUNK_PACKETS] + index % CHUNK_PACKETS;
 }
 
 static void free_packet(struct link *link, struct sk_buff *skb)
@@ -59,24 +68,63 @@ static double leave(struct link *link, struct packet *packet)
 {
 	double stayed = link->state.now - packet->arrived;
 
-	link->tally.band[packet->band].stayed += stayed;
+	link->tally.band[tl_band_of(packet->class)].stayed += stayed;
 	link->state.queued_bytes -= qdisc_pkt_len(&packet->skb);
 	free_packet(link, &packet->skb);
 	return stayed;
+}
+
+static bool counts(const struct flow_tally *t, u32 class)
+{
+	return !t->committed_only || tl_color_of(class) == TC_TWOLEVEL_COMMITTED;
+}
+
+static void lose(struct link *link, u32 flow, u32 class, u32 len)
+{
+	struct flow_tally *t = &link->tally.flow[flow];
+
+	t->lost += counts(t, class) ? link->weight : 0;
+	t->lost_bytes += len;
+}
+
+static void lose_evicted(struct link *link)
+{
+	struct packet *packet;
+
+	while ((packet = (struct packet *)__skb_dequeue(&link->buffer.evicted))) {
+		lose(link, packet->flow, packet->class, qdisc_pkt_len(&packet->skb));
+		leave(link, packet);
+	}
+}
+
+/* A float's exponent and first four bits are its octave, and its sixteenth of that. */
+static void count_wait(struct flow_tally *t, double wait)
+{
+	union { float value; u32 bits; } ns = { wait + 1 }, one = { 1 };
+
+	t->sent++;
+	t->waited += wait;
+	t->longest = max(t->longest, wait);
+	if (t->waits)
+		t->waits[min((ns.bits - one.bits) >> 19, WAIT_BINS - 1)]++;
 }
 
 static void send_next(struct link *link)
 {
 	u32 class;
 	struct packet *packet = (struct packet *)tl_buffer_take(&link->buffer, &class);
-	struct band_tally *band = &link->tally.band[packet->band];
+	struct band_tally *band = &link->tally.band[tl_band_of(class)];
+	struct flow_tally *flow = &link->tally.flow[packet->flow];
 	u32 len = qdisc_pkt_len(&packet->skb);
+	double wait = leave(link, packet);
 
 	link->state.free_at = link->state.now +
 			      tl_wire_len(&link->shaper, len, 1) * link->byte_time;
-	link->tally.flow[packet->flow].sent_bytes += len;
 	band->sent++;
-	band->waited += leave(link, packet);
+	band->waited += wait;
+	flow->sent_bytes += len;
+	if (counts(flow, class))
+		count_wait(flow, wait);
 }
 
 static u32 metered_class(struct link *link, u32 class, u32 len)
@@ -93,22 +141,6 @@ static u32 metered_class(struct link *link, u32 class, u32 len)
 				       m->meter.filled_at + (u64)fmin(elapsed, 0x1p62)));
 }
 
-static void lose(struct link *link, u32 flow, u32 len)
-{
-	link->tally.flow[flow].lost += link->weight;
-	link->tally.flow[flow].lost_bytes += len;
-}
-
-static void lose_evicted(struct link *link)
-{
-	struct packet *packet;
-
-	while ((packet = (struct packet *)__skb_dequeue(&link->buffer.evicted))) {
-		lose(link, packet->flow, qdisc_pkt_len(&packet->skb));
-		leave(link, packet);
-	}
-}
-
 static bool enqueue(struct link *link, u32 flow, u32 class, u32 len)
 {
 	struct packet *packet = new_packet(link);
@@ -122,19 +154,21 @@ static bool enqueue(struct link *link, u32 flow, u32 class, u32 len)
 	}
 	packet->arrived = link->state.now;
 	packet->flow = flow;
-	packet->band = tl_band_of(class);
+	packet->class = class;
 	link->state.queued_bytes += len;
 	return true;
 }
 
 bool link_offer(struct link *link, u32 flow, u32 class, u32 len)
 {
+	struct flow_tally *t = &link->tally.flow[flow];
+
 	if (link->nr_meters)
 		class = metered_class(link, class, len);
-	link->tally.flow[flow].offered += link->weight;
-	link->tally.flow[flow].offered_bytes += len;
+	t->offered += counts(t, class) ? link->weight : 0;
+	t->offered_bytes += len;
 	if (!enqueue(link, flow, class, len)) {
-		lose(link, flow, len);
+		lose(link, flow, class, len);
 		return false;
 	}
 	lose_evicted(link);
@@ -175,30 +209,34 @@ double link_rewind(struct link *link)
 	return now;
 }
 
-static double total_age(const struct link *link, const struct sk_buff_head *queue)
+static void tally_queue(struct link *link, const struct sk_buff_head *queue, int sign)
 {
-	const struct sk_buff *skb = queue->next;
-	double age = 0;
+	const struct packet *packet = (const struct packet *)queue->next;
 
-	for (u32 i = 0; i < queue->qlen; i++, skb = skb->next)
-		age += link->state.now - ((const struct packet *)skb)->arrived;
-	return age;
+	for (u32 i = 0; i < queue->qlen; i++, packet = (const struct packet *)packet->skb.next) {
+		struct band_tally *band = &link->tally.band[tl_band_of(packet->class)];
+
+		band->stayed += sign * (link->state.now - packet->arrived);
+		band->grown += sign;
+	}
 }
 
 static void tally_ages(struct link *link, int sign)
 {
 	for (u32 class = 0; class < TL_CLASSES; class++) {
-		const struct tl_class *c = &link->buffer.class[class];
-
-		link->tally.band[tl_band_of(class)].stayed +=
-			sign * (total_age(link, &c->safe) + total_age(link, &c->standby));
+		tally_queue(link, &link->buffer.class[class].safe, sign);
+		tally_queue(link, &link->buffer.class[class].standby, sign);
 	}
 }
 
 void link_open_tally(struct link *link)
 {
 	link->tally = (struct tally){ .flow = link->tally.flow };
-	memset(link->tally.flow, 0, link->nr_flows * sizeof(*link->tally.flow));
+	for (struct flow_tally *t = link->tally.flow; t < link->tally.flow + link->nr_flows; t++) {
+		memset(t, 0, offsetof(struct flow_tally, waits));
+		if (t->waits)
+			memset(t->waits, 0, WAIT_BINS * sizeof(*t->waits));
+	}
 	tally_ages(link, -1);
 }
 
@@ -232,7 +270,9 @@ static __always_inline size_t copy_state(struct link *link, u64 classes, char *k
 		at = copy_part(at, &link->buffer.class[__ffs64(classes)],
 			       offsetof(struct tl_class, refused), save);
 	at = copy_part(at, link->meter, link->nr_meters * sizeof(*link->meter), save);
-	at = copy_part(at, link->pool, link->state.pool_used * sizeof(*link->pool), save);
+	for (u32 done = 0; done < link->state.pool_used; done += CHUNK_PACKETS)
+		at = copy_part(at, link->chunk[done / CHUNK_PACKETS], sizeof(struct packet) *
+			       min(link->state.pool_used - done, CHUNK_PACKETS), save);
 	return at - kept;
 }
 

@@ -9,23 +9,33 @@
 #include "tools/traffic/prediction.h"
 
 #define OCCUPANCY_BINS	1024
+#define CHUNK_PACKETS	1024	/* the pool grows by so many, as a queue does */
+
+/* Waits are counted in 16 bins to an octave, from 1 ns to 78 hours. */
+#define WAIT_OCTAVE	16
+#define WAIT_BINS	(48 * WAIT_OCTAVE)
+#define MOST_BINNED	256	/* flows */
 
 /* Times are in nanoseconds throughout. */
 struct packet {
 	struct sk_buff skb;
 	double arrived;
-	u32 flow, band;
+	u32 flow, class;
 };
 
 struct flow_tally {
 	double offered, lost;	/* packets, each at the link's weight */
 	double offered_bytes, lost_bytes, sent_bytes;
+	double sent, waited, longest;
+	u64 *waits;		/* by bin, or NULL */
+	bool committed_only;	/* its other packets count only in @sent_bytes */
 };
 
 struct band_tally {
 	double sent;
 	double waited;		/* by the packets that were sent */
 	double stayed;		/* by all packets, within the tally's time */
+	double grown;		/* packets held at its end, less those at its start */
 };
 
 struct tally {
@@ -41,8 +51,8 @@ struct link {
 	double byte_time;
 	u32 bin_shift;
 	u32 nr_flows;
-	u32 pool_size;
-	struct packet *pool;
+	struct packet **chunk;	/* the pool */
+	u32 nr_chunks;
 	double weight;		/* what an offer or a loss counts for */
 	struct tally tally;
 
@@ -89,7 +99,7 @@ void link_restore(struct link *link, u64 classes, char *kept);
 /* The most that link_save() copies. */
 static inline size_t link_state_size(const struct link *link)
 {
-	return sizeof(*link) + link->state.pool_used * sizeof(*link->pool);
+	return sizeof(*link) + link->state.pool_used * sizeof(struct packet);
 }
 
 static __always_inline char *copy_part(char *kept, void *live, size_t size, bool save)

@@ -75,8 +75,9 @@ static void next_of_capture(struct feed *feed, struct lane *lane)
 	feed->due = p->next.time;
 }
 
-static void finish(struct link *link, const struct traffic *traffic, struct prediction *out)
+static void finish(struct lane *lane, const struct traffic *traffic, struct prediction *out)
 {
+	struct link *link = &lane->link;
 	const struct tally *tally = &link->tally;
 
 	while (link->buffer.busy)
@@ -99,6 +100,7 @@ static void finish(struct link *link, const struct traffic *traffic, struct pred
 			out->flow[i].loss.high = unseen_loss(flow->offered, 1).high;
 		out->flow[i].throughput = figure_of(METHOD_REPLAY, 8 * flow->sent_bytes *
 						    NSEC_PER_SEC / tally->time);
+		lanes_waits(&(struct lanes){ lane, 1 }, i, &out->flow[i]);
 		out->band[band].queue = figure_of(METHOD_REPLAY, t->stayed / tally->time);
 		if (t->sent)
 			out->band[band].wait = figure_of(METHOD_REPLAY,
@@ -122,7 +124,7 @@ int replay(const struct traffic *traffic, const struct tl_config *config,
 		lane_step(&lane);
 	status = p->status;
 	if (!status)
-		finish(&lane.link, traffic, out);
+		finish(&lane, traffic, out);
 	if (p->capture)
 		capture_close(p->capture);
 	lane_free(&lane);

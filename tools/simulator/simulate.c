@@ -6,6 +6,7 @@
 #include "tools/base/terminal.h"
 
 #define LEAST_LANES		16
+#define DEEP_LANES		4	/* each of which holds a full, deep buffer */
 #define MOST_LANES		256
 #define LANE_PACKETS		300000	/* a shorter lane spends too much on settling */
 
@@ -20,44 +21,9 @@ static u32 count_lanes(u64 packets, const struct sources *s, const struct tl_con
 	double held = config->bytes ? config->limit / s->mean_size : config->limit;
 	u64 lanes = packets / fmax(LANE_PACKETS, 100 * held);
 
+	if (fills_slowly(s, config) && held * LEAST_LANES > TC_TWOLEVEL_MAX_PACKETS)
+		return DEEP_LANES;
 	return clamp_t(u64, lanes / LEAST_LANES * LEAST_LANES, LEAST_LANES, MOST_LANES);
-}
-
-static struct figure mean_queue(const struct lanes *lanes, u32 band)
-{
-	struct ratio r = {};
-
-	for (const struct lane *lane = lanes->lane; lane < lanes->lane + lanes->nr; lane++)
-		ratio_add(&r, lane->link.tally.band[band].stayed, lane->link.tally.time);
-	return ratio_figure(&r);
-}
-
-/* Is any band's queue longer in the last run than @queue, which is brought up to date? */
-static bool has_grown(const struct lanes *lanes, struct figure queue[TL_BANDS], bool surely)
-{
-	bool grown = false;
-
-	for (u32 band = 0; band < TL_BANDS; band++) {
-		struct figure now = mean_queue(lanes, band), before = queue[band];
-
-		grown |= now.value > 1.05 * before.value + 0.25 &&
-			 now.low > (surely ? 1.25 * before.high : before.value);
-		queue[band] = now;
-	}
-	return grown;
-}
-
-/* Runs that double in length, from an empty queue, until it has stopped growing. */
-static void settle(const struct lanes *lanes, const struct simulation *how, u64 work,
-		   struct figure queue[TL_BANDS])
-{
-	u64 longest = how->for_targets ? 8 * work : max_t(u64, MOST_SETTLING, work);
-	u64 length = max_t(u64, FIRST_SETTLING, work / 128);
-
-	do {
-		lanes_run(lanes, length, how->for_targets ? NULL : "settling");
-		length *= 2;
-	} while (has_grown(lanes, queue, false) && length <= longest);
 }
 
 static void measure_bands(const struct lanes *lanes, struct prediction *out)
@@ -73,7 +39,7 @@ static void measure_bands(const struct lanes *lanes, struct prediction *out)
 			ratio_add(&wait, t->waited / NSEC_PER_SEC, t->sent);
 		}
 		out->band[band].wait = ratio_figure(&wait);
-		out->band[band].queue = mean_queue(lanes, band);
+		out->band[band].queue = lanes_queue(lanes, band);
 	}
 }
 
@@ -120,8 +86,40 @@ static struct figure throughput_of(const struct flow *flow, struct figure bytes,
 	};
 }
 
+static double peak_multiple(const struct flow *flow)
+{
+	double peak = 1;
+
+	for (int i = 0; i < flow->nr_spells; i++)
+		peak = fmax(peak, flow->spell[i].multiple);
+	return peak;
+}
+
+/* The packets that one spell may bring beyond the link's rate, with other flows at their peak. */
+static double spell_overload(const struct sources *s, const struct tl_config *config)
+{
+	double over = -8.0 * config->settings.rate, most = 0;
+
+	for (u32 i = 0; i < s->nr_finite; i++)
+		over += s->source[i].rate * peak_multiple(s->source[i].flow);
+	for (u32 i = 0; i < s->nr_finite; i++) {
+		const struct flow *flow = s->source[i].flow;
+
+		for (int k = 0; k < flow->nr_spells; k++) {
+			const struct spell *kind = &flow->spell[k];
+			double own = flow->rate * kind->multiple;
+			double beyond = fmin(over - flow->rate * peak_multiple(flow) + own, own);
+
+			if (kind->multiple > 1)
+				most = fmax(most, beyond * kind->duration / 8 / flow->size.mean);
+		}
+	}
+	return most;
+}
+
 /* Losses come together: a burst at a time, and the more, the slower the queue moves. */
-static double episode_of(const struct sources *s, const struct figure queue[TL_BANDS])
+static double episode_of(const struct sources *s, const struct tl_config *config,
+			 const struct figure queue[TL_BANDS])
 {
 	double burst = 1, held = 1;
 
@@ -129,7 +127,7 @@ static double episode_of(const struct sources *s, const struct figure queue[TL_B
 		burst = fmax(burst, s->source[i].flow->burst);
 	for (u32 band = 0; band < TL_BANDS; band++)
 		held += queue[band].value;
-	return 2 * burst - 1 + held;
+	return 2 * burst - 1 + held + spell_overload(s, config);
 }
 
 static struct figure plain_loss(const struct lanes *lanes, u32 index, double episode)
@@ -143,7 +141,7 @@ static struct figure plain_loss(const struct lanes *lanes, u32 index, double epi
 }
 
 static void measure_losses(const struct lanes *lanes, const struct simulation *how, u64 work,
-			   double episode, struct figure *loss)
+			   double episode, struct figure *loss, bool may_split)
 {
 	const struct sources *s = lanes->lane->sources;
 	bool *wanted = allocate(s->nr, sizeof(*wanted)), any = false;
@@ -165,7 +163,10 @@ static void measure_losses(const struct lanes *lanes, const struct simulation *h
 			splitting.rarest = fmin(splitting.rarest, target / 4);
 		any |= wanted[i];
 	}
-	if (any && !how->plain)
+	for (u32 i = s->nr_finite; i < s->nr; i++)
+		if (s->source[i].flow->sold && s->source[i].flow->contract.cir)
+			loss[i] = plain_loss(lanes, i, episode);
+	if (any && may_split)
 		split(lanes, &splitting, loss);
 	free(wanted);
 }
@@ -186,22 +187,31 @@ int simulate(const struct traffic *traffic, const struct tl_config *config,
 	lanes_init(&lanes, count_lanes(packets, &sources, config), &sources, config, how->seed);
 	work = (packets + lanes.nr - 1) / lanes.nr;
 
-	settle(&lanes, how, work, queue);
+	lanes_settle(&lanes, max_t(u64, FIRST_SETTLING, work / 128),
+		     how->for_targets ? 8 * work : max_t(u64, MOST_SETTLING, work),
+		     how->for_targets ? NULL : "settling", queue);
 	lanes_run(&lanes, work, how->for_targets ? NULL : "simulating");
-	if (has_grown(&lanes, queue, true) && !how->for_targets)
-		warning("the queue was still growing, so figures are too low: give more --packets");
+	out->unsettled = lanes_unsettled(&lanes, queue);
 	measure_bands(&lanes, out);
 	measure_occupancy(&lanes, out);
-	for (int i = 0; i < traffic->nr_flows; i++)
+	for (int i = 0; i < traffic->nr_flows; i++) {
 		out->flow[i].throughput = measure_bytes(&lanes, sources.of_flow[i]);
+		lanes_waits(&lanes, sources.of_flow[i], &out->flow[i]);
+	}
 
 	loss = allocate(sources.nr, sizeof(*loss));
-	measure_losses(&lanes, how, work, episode_of(&sources, queue), loss);
+	measure_losses(&lanes, how, work, episode_of(&sources, config, queue), loss,
+		       !how->plain && !sources.nr_spelled && (how->for_targets || !out->unsettled));
 	for (int i = 0; i < traffic->nr_flows; i++) {
 		struct flow_prediction *got = &out->flow[i];
 
 		got->loss = loss[sources.of_flow[i]];
 		got->throughput = throughput_of(&traffic->flow[i], got->throughput, got->loss);
+	}
+	if (out->unsettled && !how->for_targets) {
+		prediction_free(out);
+		prediction_init(out, traffic->nr_flows);
+		out->unsettled = true;
 	}
 	free(loss);
 	lanes_free(&lanes);

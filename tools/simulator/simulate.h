@@ -23,7 +23,9 @@ struct simulation {
  * for the caller to free(). @config must have a rate. Each returns 0 or -1.
  */
 
-/* Figures are METHOD_SIMULATED, METHOD_BOUND, or METHOD_NONE for an idle band. */
+/* Figures are METHOD_SIMULATED, METHOD_BOUND, or METHOD_NONE for an idle band.
+ * A run that has not settled has none, unless it is @for_targets.
+ */
 int simulate(const struct traffic *traffic, const struct tl_config *config,
 	     const struct simulation *how, struct prediction *out, struct tl_error *err);
 

@@ -6,7 +6,7 @@ static bool are_alike(const struct flow *a, const struct flow *b)
 {
 	if (a->size.mean != b->size.mean || a->band != b->band || a->color != b->color ||
 	    a->flood || b->flood || a->burst != b->burst || a->size.scv != b->size.scv ||
-	    a->size.nr_mix != b->size.nr_mix)
+	    a->size.nr_mix != b->size.nr_mix || a->nr_spells || b->nr_spells)
 		return false;
 	for (int i = 0; i < a->size.nr_mix; i++)
 		if (a->size.mix[i].bytes != b->size.mix[i].bytes ||
@@ -45,7 +45,8 @@ static void add_flow(struct sources *s, const struct traffic *traffic, int index
 		s->nr++;
 	}
 	source->rate += flow->rate;
-	source->share += flow_packet_rate(flow) / flow->burst;
+	source->share += flow->nr_spells ? 0 : flow_packet_rate(flow) / flow->burst;
+	s->nr_spelled += flow->nr_spells && !flow->flood;
 	if (flow->max_loss && (!source->max_loss || flow->max_loss < source->max_loss))
 		source->max_loss = flow->max_loss;
 	s->of_flow[index] = source - s->source;
@@ -66,12 +67,12 @@ static void share_bursts(struct sources *s, const struct tl_config *config)
 		packets += rate / source->flow->size.mean;
 		bytes += rate;
 	}
-	if (s->nr > s->nr_finite || !bursts)
+	if (s->nr > s->nr_finite || (!bursts && !s->nr_spelled))
 		bursts = fmax(bursts, packets ? packets / 4 : 1);
 	s->mean_size = packets ? bytes / packets : 1;
 	s->burst_gap = NSEC_PER_SEC / bursts;
 	for (u32 i = 0; i < s->nr_finite; i++) {
-		s->source[i].share /= bursts;
+		s->source[i].share /= bursts ?: 1;
 		below += s->source[i].share;
 		s->share_below[i] = below;
 	}

@@ -6,7 +6,7 @@
 #include "tools/base/random.h"
 #include "tools/traffic/flow.h"
 
-/* Flows that differ only in rate share a source: each loses the same fraction. */
+/* Flows of bursts that differ only in rate share a source: each loses the same fraction. */
 struct source {
 	const struct flow *flow;	/* the first of them */
 	u32 class;
@@ -23,6 +23,7 @@ struct source {
 struct sources {
 	struct source *source;		/* the floods come last */
 	u32 nr, nr_finite;
+	u32 nr_spelled;			/* of the finite ones, which are not in bursts */
 	u32 *of_flow;
 	double *share_below;		/* of the finite sources, added up */
 	double burst_gap;		/* mean ns from one burst to the next */

@@ -10,7 +10,7 @@
 #define SLACK		1e-9	/* in steps, so that rounding does not lose the last value */
 
 /* Units are told apart by their address. */
-static const char bit_rate[] = "bit/s", bytes[] = "bytes", percent[] = "%";
+static const char bit_rate[] = "bit/s", bytes[] = "bytes", percent[] = "%", seconds[] = "s";
 
 bool is_range(const char *text)
 {
@@ -45,6 +45,7 @@ static bool parse_value(const char *text, enum range_kind kind, double *number, 
 {
 	struct tl_error err;
 	u64 rate = 0;
+	u32 time = 0;
 	bool parsed;
 
 	*unit = kind == RANGE_WORD_RATE || kind == RANGE_FLOW_RATE ? bit_rate : NULL;
@@ -55,6 +56,11 @@ static bool parse_value(const char *text, enum range_kind kind, double *number, 
 	case RANGE_WORD_RATE:
 		parsed = tl_parse_rate(text, &rate);
 		*number = 8.0 * rate;
+		return parsed;
+	case RANGE_TIME:
+		*unit = seconds;
+		parsed = tl_parse_time(text, &time);
+		*number = time / 1e6;
 		return parsed;
 	case RANGE_FLOW_RATE:
 		return !quantity_parse(text, QUANTITY_RATE, NULL, number, &err);
@@ -143,7 +149,7 @@ static const char *parse_span(struct range *range, char *text, enum range_kind k
 		return "FROM and TO must be two such values, in one kind of unit";
 	range->numeric = true;
 	range->geometric = by && *by == 'x';
-	whole = kind != RANGE_REAL && range->unit != percent;
+	whole = kind != RANGE_REAL && kind != RANGE_TIME && range->unit != percent;
 
 	if (range->geometric) {
 		if (!parse_plain(by + 1, &step) || step <= 1 || from <= 0 || to <= 0)

@@ -12,6 +12,7 @@ enum range_kind {
 	RANGE_WHOLE,		/* a whole number */
 	RANGE_LEVEL,		/* a whole number, a size or a percentage, as the words have it */
 	RANGE_WORD_RATE,	/* in tc's units */
+	RANGE_TIME,		/* the same, and held in seconds */
 	RANGE_FLOW_RATE,	/* in a traffic table's */
 };
 

@@ -32,6 +32,8 @@ struct tl_text varied_text(const struct varied *varied, int point)
 	double rate = value->number;
 	const char *prefix = take_prefix(&rate, 0, 1000);
 
+	if (!strcmp(varied->range.unit ?: "", "s"))
+		return time_text(value->number);
 	return strcmp(varied->range.unit ?: "", "bit/s") ? value->text :
 							   text_of("%.7g %sbit/s", rate, prefix);
 }
@@ -137,7 +139,10 @@ static struct column *find_column(struct study *study, const struct measure *mea
 void study_add_figure(struct study *study, const struct measure *measure, int index,
 		      const char *subject, struct figure figure)
 {
-	find_column(study, measure, index, subject)->figure[study->point] = figure;
+	struct column *column = find_column(study, measure, index, subject);
+
+	column->figure[study->point] = figure;
+	column->least = least_shown(column->least, figure.low ?: figure.value);
 }
 
 int study_run(struct study *study, int (*check)(void *command), int (*solve)(void *command),

@@ -17,7 +17,7 @@ struct measure {
 	const char *name;
 	const char *title;	/* of the panel; NULL if it has none */
 	struct axis axis;
-	struct tl_text (*text)(double value);
+	number_form *text;
 };
 
 /* A measure of one flow, band or class. */
@@ -26,6 +26,7 @@ struct column {
 	int index;		/* among those of the measure */
 	char *subject;
 	struct figure *figure;	/* at each point */
+	double least;		/* of those that are not 0 */
 };
 
 struct varied {

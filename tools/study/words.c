@@ -24,6 +24,8 @@ static const char *unit_of(const struct tl_word *word)
 	if (word->form == TL_FORM_NUMBER)
 		return word->attr == TCA_TWOLEVEL_OVERHEAD || word->attr == TCA_TWOLEVEL_MPU ?
 		       "bytes" : NULL;
+	if (word->attr == TCA_TWOLEVEL_DEADLINE)
+		return NULL;
 	return word->form == TL_FORM_NAME ? NULL : "bytes";
 }
 
@@ -48,7 +50,8 @@ int study_vary_words(struct study *study, int argc, char **argv)
 		else
 			snprintf(name, sizeof(name), "%s", word->name);
 		if (study_vary(study, name, argument,
-			       word->form == TL_FORM_RATE ? RANGE_WORD_RATE : RANGE_LEVEL,
+			       word->form == TL_FORM_RATE ? RANGE_WORD_RATE :
+			       word->attr == TCA_TWOLEVEL_DEADLINE ? RANGE_TIME : RANGE_LEVEL,
 			       unit_of(word)))
 			return EXIT_BAD;
 	}

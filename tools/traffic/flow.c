@@ -59,6 +59,13 @@ double large_size(const struct size_law *law)
 	return large;
 }
 
+static double framed(double bytes, u32 framing)
+{
+	if (framing == TC_TWOLEVEL_FRAMING_ATM)
+		return ceil(bytes / 48) * 53;
+	return framing == TC_TWOLEVEL_FRAMING_PTM ? bytes + ceil(bytes / 64) : bytes;
+}
+
 /* In bytes on the link. A generalised exponential size is 0, or else exponential,
  * and what an exponential one has above any floor is exponential again.
  */
@@ -69,14 +76,21 @@ struct service service_of(const struct size_law *law, const struct tl_settings *
 	double chance = 2 / (law->scv + 1);
 
 	for (int i = 0; i < law->nr_mix; i++) {
-		s.fixed[i].time = fmax(law->mix[i].bytes + overhead, fmax(mpu, 1));
+		s.fixed[i].time = framed(fmax(law->mix[i].bytes + overhead, fmax(mpu, 1)),
+					 settings->framing);
 		s.fixed[i].share = law->mix[i].share;
 	}
 	if (!law->nr_mix) {
+		double stretch = framed(192, settings->framing) / 192;
+
 		s.fixed[0].time = fmax(overhead, mpu);
 		s.fixed[0].share = 1;
 		s.tail_mean = law->mean / chance;
 		s.tail_chance = chance * exp((overhead - s.fixed[0].time) / s.tail_mean);
+		/* Near enough for a load: cells are a steady share, and the last is half full. */
+		s.fixed[0].time += settings->framing == TC_TWOLEVEL_FRAMING_ATM ? 24 : 0;
+		s.fixed[0].time *= stretch;
+		s.tail_mean *= stretch;
 	}
 	return s;
 }
@@ -95,4 +109,21 @@ double wire_rate(const struct flow *flow, const struct tl_settings *settings)
 	struct service bytes = service_of(&flow->size, settings);
 
 	return 8 * flow_packet_rate(flow) * service_mean(&bytes);
+}
+
+struct load traffic_load(const struct traffic *traffic, const struct tl_settings *settings)
+{
+	struct load load = {};
+
+	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+		struct flow known = *f;
+		double share;
+
+		known.rate = f->sold ? f->contract.cir : f->rate;
+		share = settings->rate ? wire_rate(&known, settings) / 8 / settings->rate : 0;
+		load.all += share;
+		load.committed += f->sold || f->color == TC_TWOLEVEL_COMMITTED ? share : 0;
+		load.floods += f->flood;
+	}
+	return load;
 }

@@ -100,6 +100,14 @@ double service_mean(const struct service *service);
 /* The bit/s of the link that a flow takes. */
 double wire_rate(const struct flow *flow, const struct tl_settings *settings);
 
+/* In parts of the link, with its overhead. A contract counts for its cir, and as a flood. */
+struct load {
+	double all, committed;
+	int floods;
+};
+
+struct load traffic_load(const struct traffic *traffic, const struct tl_settings *settings);
+
 #define for_each_bit(bit, set)						\
 	for (u64 _left = (set), (bit); _left && ((bit) = __ffs64(_left), true); _left &= _left - 1)
 

@@ -28,6 +28,7 @@ struct prediction {
 	u32 nr_bins, bin_width;
 
 	const char *why_simulated;	/* if an exact answer was sought, or NULL */
+	bool unsettled;			/* a simulated queue was still moving */
 };
 
 /* Every figure starts as METHOD_NONE. So stay the loss of a flood, the wait of

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+
 #include "scenario.h"
 #include "tc/words.h"
 
@@ -21,4 +23,32 @@ int configure(struct tl_config *config, struct tl_settings *request, int argc, c
 	request = request ?: &own;
 	*request = (struct tl_settings){ .fresh = !config->limit };
 	return tl_words_parse(request, argc, argv, err) ?: config_change(config, request, err);
+}
+
+/* A rate of bytes, and its bucket: as given, or else a round trip's worth. */
+static void add_bucket(u64 *rate, u32 *size, double bits, double given, const struct flow *flow)
+{
+	double usual = fmax(bits / 8 * DEFAULT_RTT, 2 * fmax(large_size(&flow->size), ETH_FRAME_LEN));
+
+	*rate += ceil(bits / 8);
+	*size = fmin(*size + (given ?: usual), TC_TWOLEVEL_MAX_BYTES);
+}
+
+int meter_contracts(struct tl_config *config, const struct traffic *traffic, struct tl_error *err)
+{
+	struct tl_settings request = {};
+
+	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+		struct tl_band_settings *b = &request.band[f->band];
+
+		if (!f->contract.cir || config->settings.band[f->band].cir)
+			continue;
+		b->named |= BIT(TCA_TWOLEVEL_BAND_CIR) | BIT(TCA_TWOLEVEL_BAND_CBS);
+		add_bucket(&b->cir, &b->cbs, f->contract.cir, f->contract.cbs, f);
+		if (!f->contract.eir)
+			continue;
+		b->named |= BIT(TCA_TWOLEVEL_BAND_EIR) | BIT(TCA_TWOLEVEL_BAND_EBS);
+		add_bucket(&b->eir, &b->ebs, f->contract.eir, f->contract.ebs, f);
+	}
+	return config_change(config, &request, err);
 }

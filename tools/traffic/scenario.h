@@ -6,6 +6,8 @@
 #include "flow.h"
 #include "tc/error.h"
 
+#define DEFAULT_RTT	0.03	/* seconds */
+
 struct scenario {
 	struct traffic traffic;
 	struct tl_settings request;	/* what the user's words name */
@@ -16,8 +18,13 @@ struct scenario {
 int config_change(struct tl_config *config, const struct tl_settings *request,
 		  struct tl_error *err);
 
-/* The same from words. @request, if not NULL, receives what they name. */
+/* The same from words. @request, if not NULL, receives what they name.
+ * Success leaves a warning in @err, or "".
+ */
 int configure(struct tl_config *config, struct tl_settings *request, int argc, char * const argv[],
 	      struct tl_error *err);
+
+/* Gives each band that has contracts, and no meter yet, the meter of their sum. */
+int meter_contracts(struct tl_config *config, const struct traffic *traffic, struct tl_error *err);
 
 #endif /* _TWOLEVEL_SCENARIO_H */
