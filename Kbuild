@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m := sch_twolevel.o
-sch_twolevel-y := $(addprefix kernel/,main.o enqueue.o classify.o mark.o options.o stats.o \
+sch_twolevel-y := $(addprefix kernel/,main.o enqueue.o dequeue.o classify.o gso.o mark.o child.o \
+				      parents.o options.o stats.o \
 				      buffer.o config.o settings.o map.o frame.o)
 
 # Stable kernels carry backports, so kernel/compat.h goes by these and not by version.

@@ -9,8 +9,12 @@
  *   overwrite  Unless committed, it waits on standby, where later arrivals
  *              overwrite it, and joins its band once it passes.
  *
- * No arrival evicts a committed packet. Loops run over classes, or over the
- * packets that they move; none scans a queue.
+ * A band's deadline adds two rules at departure. A packet that has waited that
+ * long is evicted, unless it is committed. If it is, only bands whose first
+ * packet is committed are served until it has left.
+ *
+ * Nothing but a smaller limit evicts a committed packet. Loops run over classes,
+ * or over the packets that they move; none scans a queue.
  */
 #include "buffer.h"
 
@@ -72,6 +76,13 @@ static struct sk_buff *leave_standby(struct tl_buffer *buf, u32 class)
 	return skb;
 }
 
+static __always_inline u32 discard(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+{
+	buf->class[class].evicted++;
+	__skb_queue_tail(&buf->evicted, skb);
+	return tl_size(buf, qdisc_pkt_len(skb));
+}
+
 /* Evicts a class's oldest standby packet, or else its newest. Returns the room freed. */
 static u32 evict(struct tl_buffer *buf, u32 class)
 {
@@ -82,9 +93,7 @@ static u32 evict(struct tl_buffer *buf, u32 class)
 		skb = leave_standby(buf, class);
 	else
 		tl_leave_band(buf, skb, class);
-	c->evicted++;
-	__skb_queue_tail(&buf->evicted, skb);
-	return tl_size(buf, qdisc_pkt_len(skb));
+	return discard(buf, skb, class);
 }
 
 static bool is_crossed(const struct tl_buffer *buf, u32 class)
@@ -100,12 +109,22 @@ static bool is_crossed(const struct tl_buffer *buf, u32 class)
 	return false;
 }
 
-static bool is_capped(const struct tl_buffer *buf, u32 class, u64 size)
+/* What is left of the class's share of its band's cap. */
+static u32 room_under_cap(const struct tl_buffer *buf, u32 class)
 {
 	u32 cap = buf->config->band[tl_band_of(class)].cap[tl_color_of(class)];
 	u64 band = TL_BAND_CLASSES(tl_band_of(class));
 
-	return cap != TL_OFF && size + safe_in(buf, band) + standby_in(buf, band) > cap;
+	return cap == TL_OFF ? cap : cap - min(cap, safe_in(buf, band) + standby_in(buf, band));
+}
+
+/* The largest arrival that its threshold and its cap would now let in. */
+u32 tl_buffer_room(const struct tl_buffer *buf, u32 class)
+{
+	u32 threshold = buf->class[class].threshold;
+	u32 room = threshold - min(threshold, buf->safe);
+
+	return min(room, room_under_cap(buf, class));
 }
 
 static bool push_out(struct tl_buffer *buf, u32 class, u64 size)
@@ -133,25 +152,17 @@ static bool fits_standby(const struct tl_buffer *buf, u32 class, u64 size)
 	       size + buf->safe + standby_in(buf, ~worse_classes(class)) <= room;
 }
 
-enum tl_verdict tl_buffer_refuse(struct tl_buffer *buf, const struct sk_buff *skb, u32 class,
-				 enum tl_verdict cause)
-{
-	tl_count_offer(&buf->class[class], qdisc_pkt_len(skb));
-	buf->class[class].refused[cause]++;
-	return cause;
-}
-
 /* The rules in full. */
 enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
 {
 	struct tl_class *c = &buf->class[class];
-	bool guarded = !c->plain_threshold, crossed, passes;
+	bool guarded = buf->guarded & BIT_ULL(class), crossed, passes;
 	u32 mode = buf->config->settings.mode;
 	u64 size = tl_size(buf, qdisc_pkt_len(skb));
 
 	if (size > c->threshold)
 		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
-	if (guarded && is_capped(buf, class, size))
+	if (guarded && size > room_under_cap(buf, class))
 		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_CAP);
 
 	crossed = guarded && is_crossed(buf, class);
@@ -193,6 +204,99 @@ void tl_buffer_promote(struct tl_buffer *buf)
 			tl_join_band(buf, leave_standby(buf, class), class);
 }
 
+/* Evicts one packet of the worst class held, and returns it. Never a committed one. */
+struct sk_buff *tl_buffer_shed(struct tl_buffer *buf)
+{
+	u64 classes = (buf->busy | buf->waiting) & worse_classes(TC_TWOLEVEL_COMMITTED);
+
+	if (!classes)
+		return NULL;
+	evict(buf, worst_class(classes));
+	if (!buf->busy)
+		tl_buffer_promote(buf);
+	return buf->evicted.prev;
+}
+
+/* A parent that learns in its own dequeue that we are empty may lose its way. */
+static bool holds_one_packet(const struct tl_buffer *buf, u32 class)
+{
+	const struct tl_class *c = &buf->class[class];
+
+	return c->safe.qlen + c->standby.qlen == 1 && !buf->children &&
+	       (buf->busy | buf->waiting) == BIT_ULL(class);
+}
+
+/* Returns when the oldest packet that stays is late, or U64_MAX if none stays. */
+static u64 expire(struct tl_buffer *buf, u32 class, u64 deadline, u64 now)
+{
+	struct tl_class *c = &buf->class[class];
+
+	while (c->safe.qlen || c->standby.qlen) {
+		struct sk_buff *skb = c->safe.qlen ? c->safe.next : c->standby.next;
+		u64 due = tl_cb(skb)->arrived + deadline;
+
+		if (due > now || tl_color_of(class) == TC_TWOLEVEL_COMMITTED ||
+		    holds_one_packet(buf, class))
+			return due;
+		if (c->safe.qlen)
+			tl_leave_band(buf, skb, class);
+		else
+			leave_standby(buf, class);
+		discard(buf, skb, class);
+		c->expired++;
+	}
+	return U64_MAX;
+}
+
+/* Expires late excess, notes whether a committed packet is late, and works out
+ * when to look again. What arrives meanwhile cannot be late any sooner.
+ */
+void tl_buffer_apply_deadlines(struct tl_buffer *buf, u64 now)
+{
+	u64 classes = buf->busy | buf->waiting;
+
+	buf->late = false;
+	if (buf->least_deadline == TL_OFF) {
+		buf->due = U64_MAX;
+		return;
+	}
+	buf->due = now + (u64)buf->least_deadline * NSEC_PER_USEC;
+	while (classes) {
+		u32 class = worst_class(classes), us = buf->config->band[tl_band_of(class)].deadline;
+		u64 due = us == TL_OFF ? U64_MAX : expire(buf, class, (u64)us * NSEC_PER_USEC, now);
+
+		buf->due = min(buf->due, due);
+		buf->late |= due <= now && tl_color_of(class) == TC_TWOLEVEL_COMMITTED;
+		classes &= ~BIT_ULL(class);
+	}
+	if (!buf->busy)
+		tl_buffer_promote(buf);
+}
+
+/* The bands whose first packet is committed. A late packet's own band is among
+ * them, unless a change of bands has put newer excess ahead of it.
+ */
+u32 tl_buffer_committed_heads(const struct tl_buffer *buf)
+{
+	u32 band, bands = 0;
+
+	for_each_class(band, buf->busy & (BIT(TL_BANDS) - 1))
+		if (tl_first_in_band(buf, band) == TL_CLASS(band, TC_TWOLEVEL_COMMITTED))
+			bands |= BIT(band);
+	return bands;
+}
+
+void tl_buffer_set_child(struct tl_buffer *buf, u32 band, bool holds_packets)
+{
+	bool was_out = tl_is_out_of_round(buf, band);
+
+	buf->children = (buf->children & ~BIT(band)) | (holds_packets ? BIT(band) : 0);
+	if (was_out && holds_packets)
+		tl_round_join(&buf->round, band);
+	else if (!was_out && tl_is_out_of_round(buf, band))
+		tl_round_leave(&buf->round, band);
+}
+
 static void move_counter(u64 *to, u64 *from)
 {
 	*to += *from;
@@ -210,10 +314,12 @@ static void move_counters(struct tl_class *to, struct tl_class *from)
 	for (cause = 0; cause < TL_ADMITTED; cause++)
 		move_counter(&to->refused[cause], &from->refused[cause]);
 	move_counter(&to->evicted, &from->evicted);
+	move_counter(&to->expired, &from->expired);
 	move_counter(&to->marked, &from->marked);
+	move_counter(&to->offered_more, &from->offered_more);
+	move_counter(&to->sent_more, &from->sent_more);
 	move_counter(&to->wait_packets, &from->wait_packets);
 	move_counter(&to->wait_total_us, &from->wait_total_us);
-	move_counter(&to->wait_rest_ns, &from->wait_rest_ns);
 	to->wait_peak_ns = max(to->wait_peak_ns, from->wait_peak_ns);
 	from->wait_peak_ns = 0;
 }
@@ -226,7 +332,7 @@ static void fold_band(struct tl_buffer *buf, u32 band, u32 last)
 	while (buf->busy & TL_BAND_CLASSES(band)) {
 		struct sk_buff *skb;
 
-		class = tl_oldest_in_band(buf, band);
+		class = tl_first_in_band(buf, band);
 		skb = tl_head(buf, class);
 		tl_leave_band(buf, skb, class);
 		tl_join_band(buf, skb, class - band + last);
@@ -238,40 +344,68 @@ static void fold_band(struct tl_buffer *buf, u32 band, u32 last)
 	}
 }
 
-/* Keeps beside the queues what the inline code needs of the configuration. */
-static void load_config(struct tl_buffer *buf)
+/* A band holds no more than all of them do. So while the total is below every cap
+ * and cross that applies to a class, none of them needs a look.
+ */
+static void load_thresholds(struct tl_buffer *buf)
 {
 	const struct tl_config *config = buf->config;
-	u64 in_round = buf->busy & buf->weighted;
-	u32 band, color;
+	u32 band, color, cross = TL_OFF;	/* the least of any lower band */
 
-	buf->bytes = config->bytes;
-	buf->weighted = 0;
-	buf->strict = 0;
+	buf->guarded = 0;
 	buf->crossing = 0;
 	for (band = TL_BANDS; band--;) {
 		const struct tl_band_config *b = &config->band[band];
 
 		for (color = 0; color < TL_COLORS; color++) {
 			struct tl_class *c = &buf->class[TL_CLASS(band, color)];
-			bool guarded = b->cap[color] != TL_OFF || (color && buf->crossing);
+			u32 guard = min(b->cap[color], color ? cross : TL_OFF);
 
 			c->threshold = b->threshold[color];
-			c->plain_threshold = guarded ? 0 : c->threshold;
+			c->plain_threshold = min(c->threshold, guard);
+			if (guard != TL_OFF)
+				buf->guarded |= BIT_ULL(TL_CLASS(band, color));
 		}
+		cross = min(cross, b->cross);
 		if (b->cross != TL_OFF)
 			buf->crossing |= BIT(band);
+	}
+	buf->tail_drop = config->settings.mode == TC_TWOLEVEL_MODE_THRESHOLD ? ~buf->guarded : 0;
+}
+
+static void load_scheduler(struct tl_buffer *buf)
+{
+	u32 band, busy = tl_busy_bands(buf) | buf->children, in_round = busy & buf->weighted;
+	const struct tl_config *config = buf->config;
+
+	buf->weighted = 0;
+	buf->strict = 0;
+	buf->least_deadline = TL_OFF;
+	buf->due = 0;
+	buf->late = false;
+	for (band = TL_BANDS; band--;) {
+		const struct tl_band_config *b = &config->band[band];
+
+		buf->least_deadline = min(buf->least_deadline, b->deadline);
 		if (b->quantum)
 			buf->weighted |= TL_BAND_CLASSES(band);
 		else if (!config->settings.fifo)
 			buf->strict |= BIT(band);
 
 		buf->round.band[band].quantum = b->quantum;
-		if (!b->quantum && (in_round & TL_BAND_CLASSES(band)))
+		if (!b->quantum && (in_round & BIT(band)))
 			tl_round_leave(&buf->round, band);
-		else if (b->quantum && (buf->busy & ~in_round & TL_BAND_CLASSES(band)))
+		else if (b->quantum && (busy & ~in_round & BIT(band)))
 			tl_round_join(&buf->round, band);
 	}
+}
+
+/* Keeps beside the queues what the inline code needs of the configuration. */
+static void load_config(struct tl_buffer *buf)
+{
+	buf->bytes = buf->config->bytes;
+	load_thresholds(buf);
+	load_scheduler(buf);
 }
 
 /* Follows a change of *buf->config. This may evict. */

@@ -8,7 +8,10 @@
  * three queues. So a color's newest or oldest packet is found without a scan,
  * and no packet moves when the scheduler changes.
  *
- * A set of classes is a u64 with a bit for each.
+ * A set of classes is a u64 with a bit for each, and a set of bands a u32.
+ *
+ * The buffer's user holds the children. Here a child is only a reason to give
+ * its band a turn.
  */
 #ifndef _TWOLEVEL_BUFFER_H
 #define _TWOLEVEL_BUFFER_H
@@ -17,6 +20,9 @@
 #include "round.h"
 
 #define TL_BAND_CLASSES(band)	(0x100010001ULL << (band))
+
+/* Where a class is expected, this stands for the band's child. */
+#define TL_CHILD(band)		TL_CLASS(band, TL_COLORS)
 
 enum tl_verdict {
 	TL_REFUSED_THRESHOLD,
@@ -28,14 +34,14 @@ enum tl_verdict {
 
 struct tl_cb {
 	u64 ticket;		/* when it joined its band */
-	u64 arrived;		/* ns; the buffer leaves this to its user */
+	u64 arrived;		/* ns; the user sets this before an offer */
 };
 
 struct tl_class {
 	/* An ordinary packet touches only this first cache line. */
 	struct sk_buff_head safe;
 	u32 safe_bytes;
-	u32 plain_threshold;	/* 0 if a cap or a cross applies */
+	u32 plain_threshold;	/* up to here no cap or cross can apply */
 	u64 offered_packets, offered_bytes;
 	u64 sent_packets, sent_bytes;
 
@@ -43,11 +49,11 @@ struct tl_class {
 	u32 standby_bytes;
 	u32 threshold;
 	u64 refused[TL_ADMITTED];
-	u64 evicted;
-	u64 marked;		/* this and the waits are kept by the buffer's user */
-	u64 wait_packets;
-	u64 wait_total_us, wait_rest_ns;
-	u64 wait_peak_ns;
+
+	u64 evicted, expired;
+	u64 marked;		/* this and the rest are kept by the buffer's user */
+	u64 offered_more, sent_more;	/* segments of GSO packets, after the first */
+	u64 wait_packets, wait_total_us, wait_peak_ns;
 } ____cacheline_aligned;
 
 /* Occupancies are in the limit's unit. */
@@ -59,10 +65,16 @@ struct tl_buffer {
 	u32 safe;		/* occupancy of the bands */
 	u32 standby;		/* occupancy of standby */
 	u32 peak;		/* of both together */
-	u16 strict;		/* a bit for each strict band */
+	u16 strict;		/* bands that are strict */
 	bool bytes;
+	bool late;		/* a committed packet has waited its deadline */
+	u64 due;		/* ns; no packet is late before this */
+	u64 guarded;		/* classes to which a cap or a cross applies */
+	u64 tail_drop;		/* classes that go by their threshold alone */
 	const struct tl_config *config;
-	u16 crossing;		/* a bit for each band with a cross */
+	u32 least_deadline;	/* of any band, in microseconds, or TL_OFF */
+	u16 crossing;		/* bands with a cross */
+	u16 children;		/* bands whose child holds packets */
 	struct sk_buff_head evicted;	/* the user frees these after each call */
 	struct tl_round round;
 	struct tl_class class[TL_CLASSES];
@@ -71,10 +83,13 @@ struct tl_buffer {
 void tl_buffer_init(struct tl_buffer *buf, const struct tl_config *config);
 void tl_buffer_reconfigure(struct tl_buffer *buf);
 void tl_buffer_purge(struct tl_buffer *buf);
-enum tl_verdict tl_buffer_refuse(struct tl_buffer *buf, const struct sk_buff *skb, u32 class,
-				 enum tl_verdict cause);
 enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, struct sk_buff *skb, u32 class);
+u32 tl_buffer_room(const struct tl_buffer *buf, u32 class);
+struct sk_buff *tl_buffer_shed(struct tl_buffer *buf);
 void tl_buffer_promote(struct tl_buffer *buf);
+void tl_buffer_apply_deadlines(struct tl_buffer *buf, u64 now);
+u32 tl_buffer_committed_heads(const struct tl_buffer *buf);
+void tl_buffer_set_child(struct tl_buffer *buf, u32 band, bool holds_packets);
 
 static inline struct tl_cb *tl_cb(const struct sk_buff *skb)
 {
@@ -87,19 +102,21 @@ static inline u32 tl_size(const struct tl_buffer *buf, u32 len)
 	return buf->bytes ? len : 1;
 }
 
-/* Is this a class of a weighted band that has no safe packet? */
+/* Is this a class of a weighted band that has nothing to send? */
 static __always_inline bool tl_is_out_of_round(const struct tl_buffer *buf, u32 class)
 {
 	return unlikely(buf->weighted & BIT_ULL(class)) &&
-	       !(buf->busy & TL_BAND_CLASSES(tl_band_of(class)));
+	       !(buf->busy & TL_BAND_CLASSES(tl_band_of(class))) &&
+	       !(buf->children & BIT(tl_band_of(class)));
 }
 
 /* The caller adds the packet to @buf->safe. */
-static __always_inline void tl_append(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+static __always_inline void tl_append(struct tl_buffer *buf, struct sk_buff *skb, u32 class,
+				      u32 len)
 {
 	struct tl_class *c = buf->class + class;
 
-	c->safe_bytes += qdisc_pkt_len(skb);
+	c->safe_bytes += len;
 	tl_cb(skb)->ticket = buf->next_ticket++;
 	__skb_queue_tail(&c->safe, skb);
 	if (tl_is_out_of_round(buf, class))
@@ -107,10 +124,12 @@ static __always_inline void tl_append(struct tl_buffer *buf, struct sk_buff *skb
 	buf->busy |= BIT_ULL(class);
 }
 
-static inline void tl_join_band(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+static __always_inline void tl_join_band(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
 {
-	buf->safe += tl_size(buf, qdisc_pkt_len(skb));
-	tl_append(buf, skb, class);
+	u32 len = qdisc_pkt_len(skb);
+
+	buf->safe += tl_size(buf, len);
+	tl_append(buf, skb, class, len);
 }
 
 static __always_inline void tl_leave_band(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
@@ -149,7 +168,26 @@ static __always_inline bool tl_buffer_admit_plain(struct tl_buffer *buf, struct 
 	if (unlikely(after > buf->peak))
 		buf->peak = after;
 	tl_count_offer(c, len);
-	tl_append(buf, skb, class);
+	tl_append(buf, skb, class, len);
+	return true;
+}
+
+static inline enum tl_verdict tl_buffer_refuse(struct tl_buffer *buf, const struct sk_buff *skb,
+					       u32 class, enum tl_verdict cause)
+{
+	tl_count_offer(buf->class + class, qdisc_pkt_len(skb));
+	(buf->class + class)->refused[cause]++;
+	return cause;
+}
+
+/* Refuses a packet that its threshold alone shuts out, and leaves any other untouched. */
+static __always_inline bool tl_buffer_refuse_plain(struct tl_buffer *buf, const struct sk_buff *skb,
+						   u32 class)
+{
+	if (!(buf->tail_drop & BIT_ULL(class)) ||
+	    buf->safe + tl_size(buf, qdisc_pkt_len(skb)) <= (buf->class + class)->plain_threshold)
+		return false;
+	tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
 	return true;
 }
 
@@ -170,60 +208,97 @@ static inline struct sk_buff *tl_head(const struct tl_buffer *buf, u32 class)
 static __always_inline u32 tl_oldest_class(const struct tl_buffer *buf, u64 classes)
 {
 	u32 oldest = __ffs64(classes);
+	u64 least;
 
-	while (unlikely(classes &= classes - 1)) {
+	classes &= classes - 1;
+	if (likely(!classes))
+		return oldest;
+	least = tl_cb(tl_head(buf, oldest))->ticket;
+	do {
 		u32 class = __ffs64(classes);
+		u64 ticket = tl_cb(tl_head(buf, class))->ticket;
 
-		if (tl_cb(tl_head(buf, class))->ticket < tl_cb(tl_head(buf, oldest))->ticket)
+		if (ticket < least) {
+			least = ticket;
 			oldest = class;
-	}
+		}
+	} while (classes &= classes - 1);
 	return oldest;
 }
 
-static __always_inline u32 tl_oldest_in_band(const struct tl_buffer *buf, u32 band)
+static __always_inline u32 tl_busy_bands(const struct tl_buffer *buf)
 {
-	return tl_oldest_class(buf, buf->busy & TL_BAND_CLASSES(band));
+	return (u16)(buf->busy | buf->busy >> TL_BANDS | buf->busy >> 2 * TL_BANDS);
 }
 
-/* A bit for each strict band that is busy. */
-static __always_inline u32 tl_busy_strict(const struct tl_buffer *buf)
+/* A band serves its own packets first, and then its child. */
+static __always_inline u32 tl_first_in_band(const struct tl_buffer *buf, u32 band)
 {
-	return (buf->busy | buf->busy >> TL_BANDS | buf->busy >> 2 * TL_BANDS) & buf->strict;
+	u64 classes = buf->busy & TL_BAND_CLASSES(band);
+
+	return likely(classes) ? tl_oldest_class(buf, classes) : TL_CHILD(band);
 }
 
-static __always_inline u32 tl_next_class(struct tl_buffer *buf)
+/* Applies the deadlines, before a packet is chosen. This may evict. */
+static inline void tl_buffer_age(struct tl_buffer *buf, u64 now)
 {
-	u32 class, band, strict = tl_busy_strict(buf);
+	if (unlikely(now >= buf->due))
+		tl_buffer_apply_deadlines(buf, now);
+}
 
-	if (likely(strict))
-		return tl_oldest_in_band(buf, __ffs(strict));
-	if (!buf->weighted)
-		return tl_oldest_class(buf, buf->busy);
+/* The bands that may be served. There is one whenever anything is held. */
+static __always_inline u32 tl_ready_bands(const struct tl_buffer *buf)
+{
+	u32 bands = unlikely(buf->late) ? tl_buffer_committed_heads(buf) : 0;
+
+	return bands ?: tl_busy_bands(buf) | buf->children;
+}
+
+/* Whose turn it is among @bands, which are ready. A child's packet is of unknown
+ * length, so its band pays one byte for the turn and owes the rest.
+ */
+static __always_inline u32 tl_next_class(struct tl_buffer *buf, u32 bands)
+{
+	u32 class, band, len;
+	u64 classes;
+
+	if (likely(bands & buf->strict))
+		return tl_first_in_band(buf, __ffs(bands & buf->strict));
+	if (!buf->weighted) {
+		classes = buf->busy & bands * TL_BAND_CLASSES(0);
+		return classes ? tl_oldest_class(buf, classes) : TL_CHILD(__ffs(bands));
+	}
 	do {
-		band = buf->round.next[TL_ROUND_END];
-		class = tl_oldest_in_band(buf, band);
-	} while (!tl_round_charge(&buf->round, band, qdisc_pkt_len(tl_head(buf, class))));
+		band = tl_round_first(&buf->round, bands);
+		class = tl_first_in_band(buf, band);
+		len = class < TL_CLASSES ? qdisc_pkt_len(tl_head(buf, class)) : 1;
+	} while (!tl_round_charge(&buf->round, band, len));
 	return class;
 }
 
-/* Takes the next packet to send, and gives its class. Whenever anything is
- * held @buf->busy is not 0, and only then may this be called.
- */
-static __always_inline struct sk_buff *tl_buffer_take(struct tl_buffer *buf, u32 *class)
+/* Takes the first packet of a busy class, to be sent. */
+static __always_inline struct sk_buff *tl_buffer_pop(struct tl_buffer *buf, u32 class)
 {
-	bool waiting = buf->waiting;
-	u32 next = tl_next_class(buf);
-	struct tl_class *c = buf->class + next;
+	struct tl_class *c = buf->class + class;
 	struct sk_buff *skb = c->safe.next;
 	u32 len = qdisc_pkt_len(skb);
+	bool waiting = buf->waiting;
 
-	tl_leave_band(buf, skb, next);
+	tl_leave_band(buf, skb, class);
 	c->sent_packets++;
 	c->sent_bytes += len;
 	if (unlikely(waiting))
 		tl_buffer_promote(buf);
-	*class = next;
 	return skb;
+}
+
+/* For a user without children: takes the next packet to send, and gives its class.
+ * Whenever anything is held @buf->busy is not 0, and only then may this be called.
+ */
+static __always_inline struct sk_buff *tl_buffer_take(struct tl_buffer *buf, u32 *class)
+{
+	*class = tl_next_class(buf, tl_ready_bands(buf));
+	return tl_buffer_pop(buf, *class);
 }
 
 #endif /* _TWOLEVEL_BUFFER_H */

@@ -10,39 +10,57 @@
 #include <net/gso.h>
 #endif
 
-/* @why is OVERLIMIT or CONGESTED. */
+/* @why is OVERLIMIT or CONGESTED. tl_drop_now() is for dequeue, and counts nothing. */
 #if defined(HAVE_QDISC_DROP_REASONS)
 #define tl_drop(skb, sch, to_free, why)	qdisc_drop_reason(skb, sch, to_free, QDISC_DROP_##why)
+#define tl_drop_now(skb, why)		kfree_skb_reason(skb, (enum skb_drop_reason)QDISC_DROP_##why)
 #elif defined(HAVE_SKB_DROP_REASONS)
 #define tl_drop(skb, sch, to_free, why) \
 	qdisc_drop_reason(skb, sch, to_free, SKB_DROP_REASON_QDISC_##why)
+#define tl_drop_now(skb, why)		kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_##why)
 #else
 #define tl_drop(skb, sch, to_free, why)	qdisc_drop(skb, sch, to_free)
+#define tl_drop_now(skb, why)		kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP)
 #endif
 
 #ifdef HAVE_QDISC_QLEN_INC
 #define tl_qlen_inc(sch)	qdisc_qlen_inc(sch)
 #define tl_qlen_dec(sch)	qdisc_qlen_dec(sch)
+#define tl_backlog_add(sch, len) qstats_backlog_add(sch, len)
 #else
 #define tl_qlen_inc(sch)	((sch)->q.qlen++)
 #define tl_qlen_dec(sch)	((sch)->q.qlen--)
+#define tl_backlog_add(sch, len) ((sch)->qstats.backlog += (len))
 #endif
 
-static inline void tl_init_segment(struct sk_buff *skb)
+/* The packets that the kernel's own counters take @skb for. */
+static inline u32 tl_segments(const struct sk_buff *skb)
 {
-	qdisc_skb_cb(skb)->pkt_len = skb->len;
+#ifdef HAVE_PKT_SEGS
+	return qdisc_skb_cb(skb)->pkt_segs;
+#else
+	return skb_is_gso(skb) ? skb_shinfo(skb)->gso_segs : 1;
+#endif
+}
+
+static inline void tl_init_segment(struct sk_buff *skb, u32 len)
+{
+	qdisc_skb_cb(skb)->pkt_len = len;
 #ifdef HAVE_PKT_SEGS
 	qdisc_skb_cb(skb)->pkt_segs = 1;
 #endif
 }
 
-/* @why outlives the request. @band is negative if no one band is the cause. */
-static inline void tl_set_err_msg(struct netlink_ext_ack *extack, int band, const char *why)
+/* An error, or after success a warning. @why outlives the request. @band is
+ * negative if no one band is the cause.
+ */
+static inline void tl_set_message(struct netlink_ext_ack *extack, int band, const char *why)
 {
 	if (extack)
 		extack->_msg = why;
 #ifdef NL_SET_ERR_MSG_FMT
-	if (band >= 0)
+	if (band >= 0 &&
+	    sizeof(KBUILD_MODNAME ": band 15: ") + strlen(why) <= NETLINK_MAX_FMTMSG_LEN)
 		NL_SET_ERR_MSG_FMT(extack, "band %d: %s", band, why);
 #endif
 }

@@ -208,7 +208,8 @@ int tl_config_change(struct tl_config *config, const struct tl_settings *request
 	const char *why;
 	int band;
 
-	if (tl_settings_merge(s, request, mtu, config->children, refusal))
+	if (tl_settings_merge(s, request, mtu, config->children, refusal) ||
+	    tl_map_merge(s, request, refusal))
 		return -EINVAL;
 	config->children &= BIT(s->bands) - 1;
 
@@ -230,6 +231,17 @@ int tl_config_change(struct tl_config *config, const struct tl_settings *request
 	config->memlimit = s->memlimit ?: default_memlimit(config);
 	tl_map_build(config->class_of, s);
 	return 0;
+}
+
+/* Follows a graft. @children has a bit for each band that now has a child. */
+void tl_config_set_children(struct tl_config *config, u32 children, u32 mtu)
+{
+	u32 band;
+
+	config->children = children;
+	tl_settings_imply_deadline(&config->settings, mtu, children);
+	for (band = 0; band < TL_BANDS; band++)
+		config->band[band].deadline = tl_deadline_of(&config->settings, band);
 }
 
 /* A share of 0 is a way to refuse a color. Anything else should hold a packet. */

@@ -31,6 +31,7 @@ struct tl_config {
 
 int tl_config_change(struct tl_config *config, const struct tl_settings *request, u32 mtu,
 		     struct tl_refusal *refusal);
+void tl_config_set_children(struct tl_config *config, u32 children, u32 mtu);
 
 /* Each names the word at fault. One that holds for every band is given once. */
 #define TL_MAX_WARNINGS	32

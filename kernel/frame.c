@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding a packet's marks. Any header may be cut off, or be outside the linear data. */
+#include <linux/pkt_sched.h>
 #include <linux/ppp_defs.h>
 
 #include "frame.h"
@@ -7,20 +8,21 @@
 #define MAX_TAGS		8
 #define TAG_LEN			4
 #define PPPOE_LEN		6
+#define PPP_FIRST_OWN		0x8000	/* LCP, authentication and the network control protocols */
+#define LLC_SPANNING_TREE	0x4242	/* both service access points */
+#define IPV4_TTL		8
+#define IGMP_ON_LINK		0x0102	/* time to live 1, protocol 2 */
 #define IPV6_LEN		40
 #define IPV6_NEXT_HEADER	6
 #define ICMPV6_ON_LINK		0x3aff	/* next header 58, hop limit 255 */
+#define OPTIONS_ON_LINK		0x0001	/* next header 0, hop limit 1 */
+#define OPTIONS_LEN		8
+#define OPTIONS_THEN_ICMPV6	0x3a00	/* next header 58, no more than 8 bytes */
+#define MLD_FIRST_TYPE		130
+#define MLD_LAST_TYPE		132
+#define MLD2_REPORT		143
 #define ND_FIRST_TYPE		133
 #define ND_LAST_TYPE		137
-
-/* The 16 bits at @offset, or -1 past the end. */
-static int word_at(const struct sk_buff *skb, int offset)
-{
-	u8 copy[2];
-	const u8 *p = offset < 0 ? NULL : skb_header_pointer(skb, offset, sizeof(copy), copy);
-
-	return p ? p[0] << 8 | p[1] : -1;
-}
 
 static bool is_tag(int protocol)
 {
@@ -38,7 +40,8 @@ static int ppp_to_ether(int protocol)
 	case PPP_MPLS_MC:
 		return ETH_P_MPLS_UC;
 	default:
-		return 0;
+		/* Like discovery, these keep the session up. */
+		return protocol >= PPP_FIRST_OWN ? ETH_P_PPP_DISC : 0;
 	}
 }
 
@@ -51,23 +54,23 @@ void tl_frame_parse(struct tl_frame *frame, const struct sk_buff *skb)
 	frame->tci_offset = -1;
 
 	/* Senders differ on whether the network header is before the tags or after. */
-	if (is_tag(protocol) && offset > ETH_HLEN && word_at(skb, ETH_HLEN - 2) == protocol)
+	if (is_tag(protocol) && offset > ETH_HLEN && tl_word_at(skb, ETH_HLEN - 2) == protocol)
 		offset = ETH_HLEN;
 	for (tags = 0; is_tag(protocol) && tags < MAX_TAGS; tags++) {
 		if (frame->tci < 0) {
-			frame->tci = word_at(skb, offset);
+			frame->tci = tl_word_at(skb, offset);
 			frame->tci_offset = offset;
 		}
-		protocol = word_at(skb, offset + 2);
+		protocol = tl_word_at(skb, offset + 2);
 		offset += TAG_LEN;
 	}
 	if (protocol == ETH_P_PPP_SES) {
-		protocol = ppp_to_ether(word_at(skb, offset + PPPOE_LEN));
+		protocol = ppp_to_ether(tl_word_at(skb, offset + PPPOE_LEN));
 		offset += PPPOE_LEN + 2;
 	}
 	frame->protocol = max(protocol, 0);
 	frame->offset = offset;
-	frame->first_word = word_at(skb, offset);
+	frame->first_word = tl_word_at(skb, offset);
 }
 
 /* DSCP and ECN, or -1 if this is not IP. */
@@ -75,7 +78,8 @@ int tl_frame_dsfield(const struct tl_frame *frame)
 {
 	if (frame->first_word < 0 || (frame->protocol != ETH_P_IP && frame->protocol != ETH_P_IPV6))
 		return -1;
-	return (frame->first_word >> tl_dsfield_shift(frame->protocol)) & 0xff;
+	/* IPv6 has its traffic class four bits to the left of IPv4's DS field. */
+	return (frame->first_word >> (frame->protocol == ETH_P_IPV6 ? 4 : 0)) & 0xff;
 }
 
 /* The hop limit keeps a routed flood from passing for it. */
@@ -84,58 +88,79 @@ static bool is_neighbour_discovery(const struct sk_buff *skb, const struct tl_fr
 	int type;
 
 	if (frame->protocol != ETH_P_IPV6 ||
-	    word_at(skb, frame->offset + IPV6_NEXT_HEADER) != ICMPV6_ON_LINK)
+	    tl_word_at(skb, frame->offset + IPV6_NEXT_HEADER) != ICMPV6_ON_LINK)
 		return false;
-	type = word_at(skb, frame->offset + IPV6_LEN) >> 8;
+	type = tl_word_at(skb, frame->offset + IPV6_LEN) >> 8;
 	return type >= ND_FIRST_TYPE && type <= ND_LAST_TYPE;
 }
 
-/* The key of a frame whose field is @value, or that lacks it (-1). */
-static u32 key_or_fallback(const struct sk_buff *skb, const struct tl_frame *frame, int value)
+static bool is_mld(const struct sk_buff *skb, const struct tl_frame *frame)
 {
-	int dsfield = tl_frame_dsfield(frame);
+	int type;
+
+	if (tl_word_at(skb, frame->offset + IPV6_NEXT_HEADER) != OPTIONS_ON_LINK ||
+	    tl_word_at(skb, frame->offset + IPV6_LEN) != OPTIONS_THEN_ICMPV6)
+		return false;
+	type = tl_word_at(skb, frame->offset + IPV6_LEN + OPTIONS_LEN) >> 8;
+	return (type >= MLD_FIRST_TYPE && type <= MLD_LAST_TYPE) || type == MLD2_REPORT;
+}
+
+static bool is_control(const struct sk_buff *skb, const struct tl_frame *frame)
+{
+	/* It takes privilege to ask for this. A sender that marks its IP means the mark. */
+	if (skb->priority == TC_PRIO_CONTROL && tl_frame_dsfield(frame) >> 2 <= 0)
+		return true;
+
+	switch (frame->protocol) {
+	case ETH_P_IP:
+		return tl_word_at(skb, frame->offset + IPV4_TTL) == IGMP_ON_LINK;
+	case ETH_P_IPV6:
+		return is_mld(skb, frame);
+	case ETH_P_SLOW:
+	case ETH_P_LLDP:
+	case ETH_P_PAE:
+	case ETH_P_PPP_DISC:
+		return true;
+	default:
+		return frame->protocol && frame->protocol < ETH_P_802_3_MIN &&
+		       tl_word_at(skb, frame->offset) == LLC_SPANNING_TREE;
+	}
+}
+
+/* The value of the field that the classifier reads, or -1 if the frame lacks it. */
+static int field_of(const struct tl_frame *frame, const struct sk_buff *skb,
+		    const struct tl_settings *s)
+{
+	int label = -1;
+
+	switch (s->classify) {
+	case TC_TWOLEVEL_CLASSIFY_DSCP:
+		return tl_frame_dsfield(frame) >> 2;
+	case TC_TWOLEVEL_CLASSIFY_PCP:
+		return frame->tci < 0 ? -1 : tl_pcp_key(frame->tci);
+	case TC_TWOLEVEL_CLASSIFY_MPLS:
+		if (frame->protocol == ETH_P_MPLS_UC || frame->protocol == ETH_P_MPLS_MC)
+			label = tl_word_at(skb, frame->offset + 2);
+		return label < 0 ? -1 : (label >> 9) & 7;
+	default:
+		return tl_number_key(skb, s);
+	}
+}
+
+u32 tl_frame_key_of(const struct tl_frame *frame, const struct sk_buff *skb,
+		    const struct tl_settings *s)
+{
+	int value = field_of(frame, skb, s), dscp = tl_frame_dsfield(frame) >> 2;
 
 	/* A link must keep its neighbours, even if nobody has marked their traffic. */
 	if (value <= 0 && frame->protocol == ETH_P_ARP)
 		return TC_TWOLEVEL_KEY_ARP;
-	if (value <= 0 && dsfield >> 2 <= 0 && is_neighbour_discovery(skb, frame))
+	if (value <= 0 && dscp <= 0 && is_neighbour_discovery(skb, frame))
 		return TC_TWOLEVEL_KEY_ND;
+	/* IGMP comes marked CS6 without anyone asking for that. */
+	if ((value <= 0 || s->classify == TC_TWOLEVEL_CLASSIFY_DSCP) && is_control(skb, frame))
+		return skb->skb_iif ? TL_KEY_FORWARDED : TC_TWOLEVEL_KEY_CONTROL;
 	if (value >= 0)
 		return value;
-	return dsfield < 0 ? TC_TWOLEVEL_KEY_OTHER : TL_KEY_FALLBACK + (dsfield >> 2);
-}
-
-/* The packet's index into tl_config.class_of. */
-u32 tl_frame_key(const struct sk_buff *skb, const struct tl_settings *s)
-{
-	u32 number, mask = s->mark_mask ?: U32_MAX;
-	struct tl_frame frame;
-	int value = -1;
-
-	if (s->classify >= TC_TWOLEVEL_CLASSIFY_PRIORITY) {
-		number = s->classify == TC_TWOLEVEL_CLASSIFY_MARK ?
-			 (skb->mark & mask) >> __ffs(mask) : skb->priority;
-		if (number)
-			return number < TC_TWOLEVEL_KEY_DEI ? number : TC_TWOLEVEL_KEY_OTHER;
-		value = 0;
-	}
-
-	tl_frame_parse(&frame, skb);
-	switch (s->classify) {
-	case TC_TWOLEVEL_CLASSIFY_DSCP:
-		value = tl_frame_dsfield(&frame) >> 2;
-		break;
-	case TC_TWOLEVEL_CLASSIFY_PCP:
-		if (frame.tci >= 0)
-			value = frame.tci >> 13 |
-				(frame.tci & TL_TCI_DEI ? TC_TWOLEVEL_KEY_DEI : 0);
-		break;
-	case TC_TWOLEVEL_CLASSIFY_MPLS:
-		if (frame.protocol == ETH_P_MPLS_UC || frame.protocol == ETH_P_MPLS_MC)
-			value = word_at(skb, frame.offset + 2);
-		if (value >= 0)
-			value = (value >> 9) & 7;
-		break;
-	}
-	return key_or_fallback(skb, &frame, value);
+	return dscp < 0 ? TC_TWOLEVEL_KEY_OTHER : TL_KEY_FALLBACK + dscp;
 }

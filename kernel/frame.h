@@ -16,14 +16,42 @@ struct tl_frame {
 	int first_word;		/* of that header; negative if it is cut off */
 };
 
+/* The 16 bits at @offset, or -1 past the end. */
+static inline int tl_word_at(const struct sk_buff *skb, int offset)
+{
+	u8 copy[2];
+	const u8 *p = offset < 0 ? NULL : skb_header_pointer(skb, offset, sizeof(copy), copy);
+
+	return p ? p[0] << 8 | p[1] : -1;
+}
+
 void tl_frame_parse(struct tl_frame *frame, const struct sk_buff *skb);
 int tl_frame_dsfield(const struct tl_frame *frame);
-u32 tl_frame_key(const struct sk_buff *skb, const struct tl_settings *s);
+u32 tl_frame_key_of(const struct tl_frame *frame, const struct sk_buff *skb,
+		    const struct tl_settings *s);
 
-/* IPv6 has its traffic class four bits to the left of IPv4's DS field. */
-static inline int tl_dsfield_shift(u16 protocol)
+/* The packet's index into tl_config.class_of. */
+static inline u32 tl_frame_key(const struct sk_buff *skb, const struct tl_settings *s)
 {
-	return protocol == ETH_P_IPV6 ? 4 : 0;
+	struct tl_frame frame;
+
+	tl_frame_parse(&frame, skb);
+	return tl_frame_key_of(&frame, skb, s);
+}
+
+static inline u32 tl_pcp_key(u32 tci)
+{
+	return tci >> 13 | (tci & TL_TCI_DEI ? TC_TWOLEVEL_KEY_DEI : 0);
+}
+
+/* Under classify priority or mark. */
+static inline u32 tl_number_key(const struct sk_buff *skb, const struct tl_settings *s)
+{
+	u32 number = skb->priority;
+
+	if (s->classify == TC_TWOLEVEL_CLASSIFY_MARK)
+		number = s->mark_mask ? (skb->mark & s->mark_mask) >> __ffs(s->mark_mask) : skb->mark;
+	return number < TC_TWOLEVEL_KEY_DEI ? number : TC_TWOLEVEL_KEY_OTHER;
 }
 
 #endif /* _TWOLEVEL_FRAME_H */

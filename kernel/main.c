@@ -9,89 +9,29 @@
  * stops at a lower threshold than committed traffic of any band, and the room
  * between the two is what keeps the promise.
  *
+ * A deadline turns that into delivery: excess that has waited too long is dropped,
+ * and committed traffic that has waited too long goes first.
+ *
  * These hold in every mode, and across every change of settings:
  *
- *  - No arrival evicts a committed packet.
- *  - A band keeps its order; in mode overwrite, each of its colors does.
- *  - Whenever a packet is held, one can be sent as soon as the shaper allows.
+ *  - No arrival and no deadline evicts a committed packet.
+ *  - A band keeps its order; in mode overwrite or with a child, its committed
+ *    traffic does.
+ *  - Whenever the buffer holds a packet, one can be sent as soon as the shaper allows.
  *  - For each band and color, offered = sent + refused + evicted + backlog.
  *  - No operation scans a queue, and only splitting GSO or writing to a clone
  *    allocates.
  *
- * enqueue.c follows an arrival, and buffer.c holds the rules. This file has
- * departures and the qdisc's life.
+ * enqueue.c follows an arrival, dequeue.c a departure, and buffer.c holds the
+ * rules. This file has the qdisc's life, and its bands as tc's classes.
  */
 #include <linux/module.h>
 
-#include "classify.h"
+#include "qdisc.h"
 #include "version.h"
 
-static __always_inline struct sk_buff *tl_take(struct Qdisc *sch, u32 *class)
-{
-	struct tl_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb = tl_buffer_take(&q->buffer, class);
-
-	tl_backlog_remove(sch, skb);
-	qdisc_bstats_update(sch, skb);
-	return skb;
-}
-
-static void tl_count_wait(struct tl_class *c, u64 wait)
-{
-	c->wait_packets++;
-	c->wait_peak_ns = max(c->wait_peak_ns, wait);
-	/* In nanoseconds alone, a deep queue would wrap the total within hours. */
-	c->wait_rest_ns += wait;
-	if (unlikely(c->wait_rest_ns > U32_MAX)) {
-		u32 rest;
-
-		c->wait_total_us += div_u64_rem(c->wait_rest_ns, NSEC_PER_USEC, &rest);
-		c->wait_rest_ns = rest;
-	}
-}
-
-static u32 tl_segments(const struct sk_buff *skb)
-{
-	const struct skb_shared_info *info = skb_shinfo(skb);
-
-	if (!skb_is_gso(skb))
-		return 1;
-	/* GSO from a guest or a packet socket comes uncounted. */
-	return info->gso_segs ?: max(skb->len / info->gso_size, 1U);
-}
-
-static noinline struct sk_buff *tl_dequeue_in_full(struct Qdisc *sch)
-{
-	struct tl_sched *q = qdisc_priv(sch);
-	struct tl_shaper *shaper = &q->shaper;
-	u64 now = q->timed ? ktime_get_ns() : 0;
-	struct sk_buff *skb;
-	u32 class;
-
-	if (shaper->byte_time && !tl_shaper_is_free(shaper, now)) {
-		qdisc_watchdog_schedule_ns(&q->watchdog, shaper->free_at);
-		qdisc_qstats_overlimit(sch);
-		return NULL;
-	}
-	skb = tl_take(sch, &class);
-	if (shaper->byte_time)
-		tl_shaper_send(shaper, qdisc_pkt_len(skb) / tl_segments(skb), tl_segments(skb),
-			       !q->buffer.busy);
-	if (q->bin_width && tl_cb(skb)->arrived)
-		tl_count_wait(&q->buffer.class[class], now - tl_cb(skb)->arrived);
-	return skb;
-}
-
-static struct sk_buff *tl_dequeue(struct Qdisc *sch)
-{
-	struct tl_sched *q = qdisc_priv(sch);
-	u32 class;
-
-	/* Here tl_take() comes to a few lines that call nothing. */
-	if (likely(!q->timed && !q->buffer.waiting && tl_busy_strict(&q->buffer)))
-		return tl_take(sch, &class);
-	return q->buffer.busy ? tl_dequeue_in_full(sch) : NULL;
-}
+/* A deadline this long is timed by the tick counter, so the default reads no clock. */
+#define LONG_DEADLINE	min_t(u32, 10 * TICK_NSEC / NSEC_PER_USEC, TL_DEFAULT_DEADLINE)
 
 /* Frees what a reset or a change has evicted, once RTNL is let go. */
 static void tl_free_evicted(struct Qdisc *sch)
@@ -99,66 +39,138 @@ static void tl_free_evicted(struct Qdisc *sch)
 	struct tl_sched *q = qdisc_priv(sch);
 	struct sk_buff *skb;
 
-	while ((skb = __skb_dequeue(&q->buffer.evicted))) {
-		tl_backlog_remove(sch, skb);
+	while ((skb = tl_take_evicted(sch)))
 		rtnl_qdisc_drop(skb, sch);
-	}
-	if (!q->buffer.busy)
+	if (!q->buffer.busy && !q->buffer.children)
 		q->shaper.idle = true;
 }
 
 static void tl_reset(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
+	u32 band;
 
+	for (band = 0; band < TL_BANDS; band++)
+		tl_child_reset(q, band);
 	tl_buffer_purge(&q->buffer);
 	tl_free_evicted(sch);
 	q->shaper.free_at = 0;
 	qdisc_watchdog_cancel(&q->watchdog);
 }
 
-static void tl_configure(struct tl_sched *q, const struct tl_config *config)
+static void tl_configure_monitor(struct tl_sched *q, u64 now)
 {
-	const struct tl_settings *s = &config->settings;
-	u32 band, bin_width = s->monitor ? config->limit / TC_TWOLEVEL_BINS + 1 : 0;
-	u64 now = ktime_get_ns();
+	u32 bin_width = q->config.settings.monitor ? q->config.limit / TC_TWOLEVEL_BINS + 1 : 0;
 
-	if (bin_width != q->bin_width || config->bytes != q->config.bytes)
+	if (bin_width != q->bin_width || q->config.bytes != q->buffer.bytes)
 		memset(q->histogram, 0, sizeof(q->histogram));
-	q->bin_width = bin_width;
-	q->config = *config;
-	q->split_gso = config->split_gso;
-	q->timed = s->rate || s->monitor;
-	q->plain = s->classify == TC_TWOLEVEL_CLASSIFY_DSCP && !s->monitor;
-	for (band = 0; band < TL_BANDS; band++) {
-		tl_meter_configure(&q->meter[band], &s->band[band], now);
-		if (s->band[band].cir || config->band[band].ecn != TL_OFF)
-			q->plain = false;
-	}
-	tl_shaper_configure(&q->shaper, s, now);
-	tl_buffer_reconfigure(&q->buffer);
+	if (!q->bin_width)
+		q->monitored_since = now;
+	WRITE_ONCE(q->bin_width, bin_width);
 }
 
-static void tl_commit(struct Qdisc *sch, const struct tl_config *config)
+/* Works out which steps of enqueue.c and dequeue.c can be passed over. */
+static void tl_configure_steps(struct tl_sched *q)
 {
-	u32 qlen, backlog;
+	const struct tl_settings *s = &q->config.settings;
+	u32 band;
 
-	sch_tree_lock(sch);
-	qlen = sch->q.qlen;
-	backlog = sch->qstats.backlog;
-	tl_configure(qdisc_priv(sch), config);
-	tl_free_evicted(sch);
+	q->by_dscp = s->classify == TC_TWOLEVEL_CLASSIFY_DSCP;
+	q->exact = s->rate || s->monitor || q->buffer.least_deadline < LONG_DEADLINE;
+	for (band = 0; band < TL_BANDS; band++)
+		q->exact |= tl_meter_is_on(&q->meter[band]);
+	for (band = 0; band < TL_BANDS; band++)
+		q->plain_below[band] = q->exact || s->wash || q->child[band].qdisc ?
+				       0 : q->config.band[band].ecn;
+	q->plain_until = 0;
+	q->tick_zero = ktime_get_coarse_ns() - get_jiffies_64() * TICK_NSEC;
+}
+
+/* A smaller memlimit sheds what is not committed, and waits for the rest to leave. */
+static void tl_fit_memory(struct Qdisc *sch)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+
+	do {
+		tl_free_evicted(sch);
+	} while (q->memory > q->config.memlimit && tl_buffer_shed(&q->buffer));
+	q->memory_peak = min_t(u64, q->memory_peak, q->config.memlimit);
+}
+
+/* Under the lock: follows a change of @q->config. */
+static void tl_configure(struct Qdisc *sch)
+{
+	u32 band, qlen = sch->q.qlen, backlog = sch->qstats.backlog;
+	struct tl_sched *q = qdisc_priv(sch);
+	u64 now = ktime_get_ns();
+
+	tl_configure_monitor(q, now);
+	for (band = 0; band < TL_BANDS; band++)
+		tl_meter_configure(&q->meter[band], &q->config.settings.band[band], now);
+	tl_shaper_configure(&q->shaper, &q->config.settings, now);
+	tl_buffer_reconfigure(&q->buffer);
+	tl_configure_steps(q);
+	tl_fit_memory(sch);
+
 	if (qlen != sch->q.qlen)
 		qdisc_tree_reduce_backlog(sch, qlen - sch->q.qlen, backlog - sch->qstats.backlog);
 	/* The watchdog may be set by the old rate. */
 	if (sch->q.qlen)
 		netif_schedule_queue(sch->dev_queue);
+}
+
+static void tl_lock_for_change(struct Qdisc *sch)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+
+	sch_tree_lock(sch);
+	raw_write_seqcount_begin(&q->changes);
+}
+
+static void tl_unlock_after_change(struct Qdisc *sch)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+
+	raw_write_seqcount_end(&q->changes);
 	sch_tree_unlock(sch);
+}
+
+/* The child of a band that has gone goes too, with its packets. */
+static void tl_commit(struct Qdisc *sch, const struct tl_config *config)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	struct Qdisc *gone[TL_BANDS] = {};
+	u32 band;
+
+	tl_lock_for_change(sch);
+	for (band = config->settings.bands; band < TL_BANDS; band++)
+		gone[band] = tl_child_replace(q, band, NULL);
+	q->config = *config;
+	tl_configure(sch);
+	tl_unlock_after_change(sch);
+
+	for (band = 0; band < TL_BANDS; band++)
+		if (gone[band])
+			qdisc_put(gone[band]);
+}
+
+/* tc has room for one warning. "twolevel doctor" gives them all. */
+static void tl_warn(const struct tl_config *config, bool had_deadline, u32 mtu,
+		    struct netlink_ext_ack *extack)
+{
+	const struct tl_settings *s = &config->settings;
+	struct tl_refusal warning;
+
+	if (tl_config_warnings(config, mtu, &warning, 1))
+		tl_set_message(extack, warning.band, warning.why);
+	else if (had_deadline && s->deadline == TL_OFF && (s->implied & BIT(TCA_TWOLEVEL_DEADLINE)))
+		NL_SET_ERR_MSG_MOD(extack, "with a limit there is no default deadline: give one to keep it");
 }
 
 static int tl_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	const struct tl_sched *q = qdisc_priv(sch);
+	u32 mtu = psched_mtu(qdisc_dev(sch));
 	struct tl_refusal refusal;
 	struct {
 		struct tl_settings request;
@@ -176,12 +188,14 @@ static int tl_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 		goto out;
 
 	draft->config = q->config;
-	err = tl_config_change(&draft->config, &draft->request, psched_mtu(qdisc_dev(sch)),
-			       &refusal);
-	if (err)
-		tl_set_err_msg(extack, refusal.band, refusal.why);
-	else
-		tl_commit(sch, &draft->config);
+	err = tl_config_change(&draft->config, &draft->request, mtu, &refusal);
+	if (err) {
+		tl_set_message(extack, refusal.band, refusal.why);
+		goto out;
+	}
+	tl_warn(&draft->config, !draft->request.fresh && tl_deadline_of(&q->config.settings, 0) != TL_OFF,
+		mtu, extack);
+	tl_commit(sch, &draft->config);
 out:
 	kfree(draft);
 	return err;
@@ -196,6 +210,7 @@ static int tl_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 	/* A failure is followed by reset and destroy, which need these. */
 	tl_buffer_init(&q->buffer, &q->config);
 	qdisc_watchdog_init(&q->watchdog, sch);
+	seqcount_init(&q->changes);
 
 	return tcf_block_get(&q->block, &q->filter_list, sch, extack) ?:
 	       tl_change(sch, opt, extack);
@@ -204,10 +219,101 @@ static int tl_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 static void tl_destroy(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
+	u32 band;
 
 	qdisc_watchdog_cancel(&q->watchdog);
 	tcf_block_put(q->block);
+	for (band = 0; band < TL_BANDS; band++)
+		if (q->child[band].qdisc)
+			qdisc_put(q->child[band].qdisc);
 }
+
+/* A class is its band plus one. */
+static unsigned long tl_find(struct Qdisc *sch, u32 classid)
+{
+	const struct tl_sched *q = qdisc_priv(sch);
+
+	return TC_H_MIN(classid) <= q->config.settings.bands ? TC_H_MIN(classid) : 0;
+}
+
+static struct Qdisc *tl_leaf(struct Qdisc *sch, unsigned long cl)
+{
+	const struct tl_sched *q = qdisc_priv(sch);
+
+	return cl ? READ_ONCE(q->child[cl - 1].qdisc) : NULL;
+}
+
+static int tl_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, struct Qdisc **old,
+		    struct netlink_ext_ack *extack)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	u32 band = cl - 1, others = q->config.children & ~BIT(band);
+
+	tl_lock_for_change(sch);
+	*old = tl_child_replace(q, band, new);
+	tl_config_set_children(&q->config, others | (new ? BIT(band) : 0),
+			       psched_mtu(qdisc_dev(sch)));
+	tl_configure(sch);
+	tl_unlock_after_change(sch);
+	return 0;
+}
+
+/* A qdisc that is not yet grafted, or whose band has gone, can call this too. */
+static void tl_qlen_notify(struct Qdisc *sch, unsigned long cl)
+{
+	if (cl)
+		tl_child_settle(qdisc_priv(sch), cl - 1);
+}
+
+static void tl_walk(struct Qdisc *sch, struct qdisc_walker *arg)
+{
+	const struct tl_sched *q = qdisc_priv(sch);
+	u32 band;
+
+	for (band = 0; band < READ_ONCE(q->config.settings.bands) && !arg->stop; band++)
+		tc_qdisc_stats_dump(sch, band + 1, arg);
+}
+
+static struct tcf_block *tl_tcf_block(struct Qdisc *sch, unsigned long cl,
+				      struct netlink_ext_ack *extack)
+{
+	const struct tl_sched *q = qdisc_priv(sch);
+
+	return cl ? NULL : q->block;
+}
+
+static unsigned long tl_bind_tcf(struct Qdisc *sch, unsigned long parent, u32 classid)
+{
+	return 0;
+}
+
+static void tl_unbind_tcf(struct Qdisc *sch, unsigned long cl)
+{
+}
+
+static int tl_dump_class(struct Qdisc *sch, unsigned long cl, struct sk_buff *skb,
+			 struct tcmsg *tcm)
+{
+	const struct Qdisc *child = tl_leaf(sch, cl);
+
+	tcm->tcm_handle |= TC_H_MIN(cl);
+	if (child)
+		tcm->tcm_info = child->handle;
+	return 0;
+}
+
+static const struct Qdisc_class_ops tl_class_ops = {
+	.find		= tl_find,
+	.leaf		= tl_leaf,
+	.graft		= tl_graft,
+	.qlen_notify	= tl_qlen_notify,
+	.walk		= tl_walk,
+	.tcf_block	= tl_tcf_block,
+	.bind_tcf	= tl_bind_tcf,
+	.unbind_tcf	= tl_unbind_tcf,
+	.dump		= tl_dump_class,
+	.dump_stats	= tl_stats_dump_class,
+};
 
 static struct Qdisc_ops tl_qdisc_ops __read_mostly = {
 	.cl_ops		= &tl_class_ops,

@@ -151,14 +151,31 @@ int tl_map_merge(struct tl_settings *s, const struct tl_settings *request,
 			return tl_refuse(refusal, -1, "map: no such band or color: raise bands");
 		set_entry(s, entry.key & ~TC_TWOLEVEL_KEY_DSCP, entry.minor);
 	}
+	if (s->nr_map)
+		s->named |= BIT(TCA_TWOLEVEL_MAP);
 	return 0;
+}
+
+/* The key of a packet that has no mark but EF. */
+static u32 key_of_ef(u32 classify)
+{
+	if (classify >= TC_TWOLEVEL_CLASSIFY_PRIORITY)
+		return 0;
+	return DSCP_EF + (classify == TC_TWOLEVEL_CLASSIFY_DSCP ? 0 : TL_KEY_FALLBACK);
+}
+
+static u32 worse_of(u32 class, u32 other)
+{
+	u32 band = max(tl_band_of(class), tl_band_of(other));
+
+	return TL_CLASS(band, max(tl_color_of(class), tl_color_of(other)));
 }
 
 void tl_map_build(u8 class_of[TL_MAP_SIZE], const struct tl_settings *s)
 {
 	u32 i;
 
-	for (i = 0; i < TL_MAP_SIZE; i++) {
+	for (i = 0; i < TL_KEY_FORWARDED; i++) {
 		u32 class = default_class(s->classify, i);
 
 		class_of[i] = TL_CLASS(min(tl_band_of(class), s->bands - 1), tl_color_of(class));
@@ -170,4 +187,6 @@ void tl_map_build(u8 class_of[TL_MAP_SIZE], const struct tl_settings *s)
 		if (key == TC_TWOLEVEL_KEY_OTHER)
 			memset(class_of + TL_KEY_FALLBACK, class_of[key], TL_DSCPS);
 	}
+	class_of[TL_KEY_FORWARDED] = worse_of(class_of[TC_TWOLEVEL_KEY_CONTROL],
+					      class_of[key_of_ef(s->classify)]);
 }

@@ -11,7 +11,12 @@
  * plus its DSCP. It goes by the default DSCP map, unless "other" is mapped.
  */
 #define TL_KEY_FALLBACK	TL_KEYS
-#define TL_MAP_SIZE	(TL_KEY_FALLBACK + TL_DSCPS)
+
+/* Anyone can send what looks like control traffic. If it came from elsewhere it
+ * has this key, and gets no more than its sender could have had by marking it EF.
+ */
+#define TL_KEY_FORWARDED	(TL_KEY_FALLBACK + TL_DSCPS)
+#define TL_MAP_SIZE		(TL_KEY_FORWARDED + 1)
 
 /* The inverse of TC_TWOLEVEL_MINOR(). The color is -1 in a plain minor. */
 static inline u32 tl_minor_band(u32 minor)

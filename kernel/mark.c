@@ -2,20 +2,18 @@
 /* Writing marks into a packet. Its clones keep what they had. */
 #include <net/inet_ecn.h>
 
-#include "frame.h"
 #include "qdisc.h"
 
 #define AF_DROP_SHIFT	3	/* in the DS field */
 #define AF_DROP_MASK	(3 << AF_DROP_SHIFT)
 
-/* Sets the 16 bits at @offset, where a header of @len bytes starts. Returns
- * that header, or NULL if it is cut off or cannot be made the packet's own.
+/* The header of @len bytes at @offset, or NULL if it is cut off or cannot be made the
+ * packet's own.
  */
-static void *write_word(struct sk_buff *skb, int offset, int len, u16 word)
+static void *writable(struct sk_buff *skb, int offset, int len)
 {
 	if (skb_shared(skb) || skb_ensure_writable(skb, offset + len))
 		return NULL;
-	*(__be16 *)(skb->data + offset) = htons(word);
 	/* A sum that the card made on the way in, as ifb sees it, no longer holds. */
 	skb_forward_csum(skb);
 	return skb->data + offset;
@@ -23,27 +21,28 @@ static void *write_word(struct sk_buff *skb, int offset, int len, u16 word)
 
 static bool write_dsfield(struct sk_buff *skb, const struct tl_frame *frame, u8 dsfield)
 {
-	int shift = tl_dsfield_shift(frame->protocol);
-	u16 word = (frame->first_word & ~(0xff << shift)) | dsfield << shift;
-	struct iphdr *ip;
+	bool is_ipv6 = frame->protocol == ETH_P_IPV6;
+	void *ip = writable(skb, frame->offset,
+			    is_ipv6 ? sizeof(struct ipv6hdr) : sizeof(struct iphdr));
 
-	if (frame->protocol == ETH_P_IPV6)
-		return write_word(skb, frame->offset, sizeof(struct ipv6hdr), word);
-	ip = write_word(skb, frame->offset, sizeof(*ip), word);
-	if (ip)
-		csum_replace2(&ip->check, htons(frame->first_word), htons(word));
+	if (ip && is_ipv6)
+		ipv6_change_dsfield(ip, 0, dsfield);
+	else if (ip)
+		ipv4_change_dsfield(ip, 0, dsfield);
 	return ip;
 }
 
 static void write_dei(struct sk_buff *skb, const struct tl_frame *frame, bool dei)
 {
 	u16 tci = (frame->tci & ~TL_TCI_DEI) | (dei ? TL_TCI_DEI : 0);
+	__be16 *tag;
 
 	if (tci == frame->tci)
 		return;
-	if (frame->tci_offset >= 0)
-		write_word(skb, frame->tci_offset, sizeof(tci), tci);
-	else if (!skb_shared(skb))
+	tag = frame->tci_offset < 0 ? NULL : writable(skb, frame->tci_offset, sizeof(*tag));
+	if (tag)
+		*tag = htons(tci);
+	else if (frame->tci_offset < 0 && !skb_shared(skb))
 		skb->vlan_tci = tci;
 }
 
@@ -54,29 +53,43 @@ static bool is_assured_forwarding(int dsfield)
 	return precedence >= 1 && precedence <= 4 && (dsfield & AF_DROP_MASK) && !(dsfield & 4);
 }
 
-/* Writes @color as DEI if the qdisc goes @by_pcp, else as the AF drop precedence. */
-void tl_remark(struct sk_buff *skb, u32 color, bool by_pcp)
+/**
+ * tl_mark - do what remark, wash and ecn ask, with one write to the DS field
+ * @skb: a packet, or a segment of one
+ * @frame: where that packet's marks are; NULL if it has not been parsed
+ * @s: the settings
+ * @class: the band, and the color that the meter gave
+ * @congested: whether to set CE
+ *
+ * Return: whether this set CE.
+ */
+bool tl_mark(struct sk_buff *skb, const struct tl_frame *frame, const struct tl_settings *s,
+	     u32 class, bool congested)
 {
-	struct tl_frame frame;
+	bool remark = s->band[tl_band_of(class)].remark;
+	u32 color = tl_color_of(class);
+	struct tl_frame own;
 	int old, new;
 
-	tl_frame_parse(&frame, skb);
-	old = tl_frame_dsfield(&frame);
-	new = (old & ~AF_DROP_MASK) | (color + 1) << AF_DROP_SHIFT;
-	if (by_pcp && frame.tci >= 0)
-		write_dei(skb, &frame, color != TC_TWOLEVEL_COMMITTED);
-	else if (is_assured_forwarding(old) && new != old)
-		write_dsfield(skb, &frame, new);
-}
+	/* A segment that rx-gro-list had joined has a DS field of its own. */
+	if (frame) {
+		own = *frame;
+		own.first_word = tl_word_at(skb, own.offset);
+	} else {
+		tl_frame_parse(&own, skb);
+	}
+	if (remark && s->classify == TC_TWOLEVEL_CLASSIFY_PCP && own.tci >= 0) {
+		write_dei(skb, &own, color != TC_TWOLEVEL_COMMITTED);
+		remark = false;
+	}
 
-/* Returns whether this set CE. */
-bool tl_mark_congestion(struct sk_buff *skb)
-{
-	struct tl_frame frame;
-	int dsfield;
-
-	tl_frame_parse(&frame, skb);
-	dsfield = tl_frame_dsfield(&frame);
-	return dsfield >= 0 && !INET_ECN_is_not_ect(dsfield) && !INET_ECN_is_ce(dsfield) &&
-	       write_dsfield(skb, &frame, dsfield | INET_ECN_CE);
+	old = tl_frame_dsfield(&own);
+	if (old < 0)
+		return false;
+	new = s->wash ? old & INET_ECN_MASK : old;
+	if (remark && is_assured_forwarding(new))
+		new = (new & ~AF_DROP_MASK) | (color + 1) << AF_DROP_SHIFT;
+	if (congested && !INET_ECN_is_not_ect(new))
+		new |= INET_ECN_CE;
+	return new != old && write_dsfield(skb, &own, new) && ((new ^ old) & INET_ECN_MASK);
 }

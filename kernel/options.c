@@ -2,8 +2,9 @@
 /* The settings, from and to netlink. Their values are checked in config.c. */
 #include "qdisc.h"
 
-/* More than a message takes without the map, the bands and the statistics. */
-#define BASE_MESSAGE_SIZE	768
+/* More than a message takes without the settings and the bands' statistics. */
+#define BASE_MESSAGE_SIZE	400
+#define FIELD_SIZE		nla_total_size_64bit(sizeof(u64))
 
 #define LEVEL	NLA_POLICY_EXACT_LEN(sizeof(struct tc_twolevel_level))
 
@@ -138,14 +139,21 @@ int tl_options_parse(struct tl_settings *request, struct nlattr *opt,
  */
 bool tl_dump_has_room(const struct sk_buff *skb, const struct tl_settings *s, u32 more)
 {
-	u32 band, need = BASE_MESSAGE_SIZE + s->nr_map * sizeof(s->map[0]) + more;
-	u32 room = skb->len + skb_tailroom(skb);
+	u32 band, need = BASE_MESSAGE_SIZE + more, room = skb->len + skb_tailroom(skb);
 
+	need += hweight32(s->named) * FIELD_SIZE + (s->nr_map + s->nr_quanta) * sizeof(u32);
 	for (band = 0; band < s->bands; band++)
 		if (s->band[band].named)
-			need += (hweight32(s->band[band].named) + 1) *
-				nla_total_size_64bit(sizeof(u64));
+			need += (hweight32(s->band[band].named) + 1) * FIELD_SIZE;
 	return need <= (nlmsg_hdr(skb)->nlmsg_flags & NLM_F_MULTI ? room : room / 2);
+}
+
+/* What a reader needs to ask again, with more room. */
+int tl_dump_place(struct sk_buff *skb, int type, const struct Qdisc *sch)
+{
+	struct tc_twolevel_place place = { qdisc_dev(sch)->ifindex, sch->parent, sch->handle };
+
+	return nla_put(skb, type, sizeof(place), &place);
 }
 
 static int put_fields(struct sk_buff *skb, const void *base, u32 named,
@@ -177,7 +185,7 @@ static int put_band(struct sk_buff *skb, const struct tl_band_settings *b, u32 b
 	return 0;
 }
 
-static int put_settings(struct sk_buff *skb, const struct tl_settings *s)
+static int put_settings(struct sk_buff *skb, const struct Qdisc *sch, const struct tl_settings *s)
 {
 	u32 band;
 
@@ -186,7 +194,8 @@ static int put_settings(struct sk_buff *skb, const struct tl_settings *s)
 	     nla_put(skb, TCA_TWOLEVEL_QUANTA, s->nr_quanta * sizeof(s->quanta[0]), s->quanta)))
 		return -EMSGSIZE;
 	if (!tl_dump_has_room(skb, s, 0))
-		return nla_put_flag(skb, TCA_TWOLEVEL_PARTIAL);
+		return nla_put_flag(skb, TCA_TWOLEVEL_PARTIAL) ?:
+		       tl_dump_place(skb, TCA_TWOLEVEL_PLACE, sch);
 
 	if (s->nr_map && nla_put(skb, TCA_TWOLEVEL_MAP, s->nr_map * sizeof(s->map[0]), s->map))
 		return -EMSGSIZE;
@@ -200,12 +209,16 @@ int tl_options_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct nlattr *nest = nla_nest_start(skb, TCA_OPTIONS);
 	const struct tl_sched *q = qdisc_priv(sch);
+	unsigned int changes;
 	int err;
 
 	if (!nest)
 		return -EMSGSIZE;
-	sch_tree_lock(sch);
-	err = put_settings(skb, &q->config.settings);
-	sch_tree_unlock(sch);
+	/* Without the lock, so that a dump never holds up packets. */
+	do {
+		changes = raw_read_seqcount_begin(&q->changes);
+		nlmsg_trim(skb, nla_data(nest));
+		err = put_settings(skb, sch, &q->config.settings);
+	} while (read_seqcount_retry(&q->changes, changes));
 	return err ?: nla_nest_end(skb, nest);
 }

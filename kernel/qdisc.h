@@ -8,50 +8,125 @@
 
 #include "buffer.h"
 #include "compat.h"
+#include "frame.h"
 #include "meter.h"
 #include "shaper.h"
 
-/* The qdisc's lock guards all of it. @config changes under RTNL too. */
+/* A child adds and drops packets without telling us. The difference between its
+ * qlen and @counted is what our counters have yet to learn.
+ */
+struct tl_child {
+	struct Qdisc *qdisc;	/* or NULL */
+	u32 counted;
+	u16 entered, left;	/* calls of it, which can nest; they differ during one */
+};
+
+/* The qdisc's lock guards all of it. @config and the children change under RTNL too. */
 struct tl_sched {
 	struct tcf_proto __rcu *filter_list;
-	bool plain;		/* it goes by DSCP, with no meter, ecn or monitor */
-	bool timed;		/* it has a rate or monitor */
-	bool split_gso;
+	u64 tick_zero;		/* ns; when the tick counter stood at 0 */
+	u64 plain_until;	/* ns; until then a departure needs no clock, deadline or child */
+	u64 memory;		/* bytes that the buffer's packets hold */
+	u64 memory_peak;	/* no more than the limit on that */
+	bool by_dscp;
+	bool exact;		/* it reads the clock, not the tick counter */
+	u32 plain_below[TL_BANDS];	/* occupancy below which an arrival needs no coloring */
 	struct tl_shaper shaper;
 	struct tl_buffer buffer;
 	struct tl_config config;
+	seqcount_t changes;	/* of @config, for dumps */
 
 	struct tl_meter meter[TL_BANDS];
+	struct tl_child child[TL_BANDS];
+
 	u32 bin_width;		/* of @histogram, in the limit's unit; 0 unless monitored */
+	u64 monitored_since;	/* ns */
 	u64 histogram[TC_TWOLEVEL_BINS];
+	u16 wait_rest_ns[TL_CLASSES];
+
 	struct qdisc_watchdog watchdog;
 	struct tcf_block *block;
 };
 
-static inline void tl_backlog_add(struct Qdisc *sch, const struct sk_buff *skb)
+/* The time at the last tick, on the scale of ktime_get_ns(). */
+static inline u64 tl_tick_time(const struct tl_sched *q)
 {
-	tl_qlen_inc(sch);
-	qdisc_qstats_backlog_inc(sch, skb);
+	return q->tick_zero + get_jiffies_64() * TICK_NSEC;
 }
 
-static inline void tl_backlog_remove(struct Qdisc *sch, const struct sk_buff *skb)
+static inline u64 tl_now(const struct tl_sched *q)
+{
+	return q->exact ? ktime_get_ns() : tl_tick_time(q);
+}
+
+/* A size table can claim any length. Counting that keeps the backlog within its u32. */
+static inline u32 tl_memory_of(const struct sk_buff *skb)
+{
+	return max(skb->truesize, qdisc_pkt_len(skb));
+}
+
+static inline bool tl_is_for_child(const struct tl_sched *q, u32 class)
+{
+	return q->child[tl_band_of(class)].qdisc && tl_color_of(class) != TC_TWOLEVEL_COMMITTED;
+}
+
+/* Counts a packet of @len bytes into the qdisc, children included, or out of it. */
+static inline void tl_count_in(struct Qdisc *sch, u32 len)
+{
+	tl_qlen_inc(sch);
+	tl_backlog_add(sch, len);
+}
+
+static inline void tl_count_out(struct Qdisc *sch, u32 len)
 {
 	tl_qlen_dec(sch);
-	qdisc_qstats_backlog_dec(sch, skb);
+	tl_backlog_add(sch, -len);
 }
+
+/* Takes one of the packets that the rules have evicted, for the caller to free. */
+static inline struct sk_buff *tl_take_evicted(struct Qdisc *sch)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = __skb_dequeue(&q->buffer.evicted);
+
+	if (skb) {
+		q->memory -= tl_memory_of(skb);
+		tl_count_out(sch, qdisc_pkt_len(skb));
+	}
+	return skb;
+}
+
+/* child.c */
+int tl_child_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free, u32 band);
+struct sk_buff *tl_child_dequeue(struct Qdisc *sch, u32 band);
+void tl_child_settle(struct tl_sched *q, u32 band);
+void tl_child_reset(struct tl_sched *q, u32 band);
+struct Qdisc *tl_child_replace(struct tl_sched *q, u32 band, struct Qdisc *new);
+
+/* dequeue.c */
+struct sk_buff *tl_dequeue(struct Qdisc *sch);
 
 /* enqueue.c */
 int tl_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
 
+/* gso.c */
+bool tl_gso_must_split(const struct sk_buff *skb, struct Qdisc *sch, u32 class);
+struct sk_buff *tl_gso_split(struct sk_buff *skb, struct Qdisc *sch);
+void tl_gso_charge(struct tl_shaper *shaper, const struct sk_buff *skb, bool was_last);
+
 /* mark.c */
-void tl_remark(struct sk_buff *skb, u32 color, bool by_pcp);
-bool tl_mark_congestion(struct sk_buff *skb);
+bool tl_mark(struct sk_buff *skb, const struct tl_frame *frame, const struct tl_settings *s,
+	     u32 class, bool congested);
 
 /* options.c */
 int tl_options_parse(struct tl_settings *request, struct nlattr *opt,
 		     struct netlink_ext_ack *extack);
 int tl_options_dump(struct Qdisc *sch, struct sk_buff *skb);
 bool tl_dump_has_room(const struct sk_buff *skb, const struct tl_settings *s, u32 more);
+int tl_dump_place(struct sk_buff *skb, int type, const struct Qdisc *sch);
+
+/* parents.c */
+int tl_report(struct Qdisc *sch, u32 skb_len, int packets, int bytes, bool was_empty);
 
 /* stats.c */
 int tl_stats_dump(struct Qdisc *sch, struct gnet_dump *d);

@@ -11,7 +11,7 @@
 struct tl_round {
 	u8 next[TL_BANDS + 1], prev[TL_BANDS + 1];
 	struct {
-		u32 quantum, deficit;	/* bytes */
+		s32 quantum, deficit;	/* bytes */
 	} band[TL_BANDS];
 };
 
@@ -34,15 +34,29 @@ static inline void tl_round_leave(struct tl_round *round, u32 band)
 	round->prev[next] = prev;
 }
 
+/* Whose turn it is among @bands, of which one is in the round. The others keep their place. */
+static inline u32 tl_round_first(const struct tl_round *round, u32 bands)
+{
+	u32 band = round->next[TL_ROUND_END];
+
+	while (unlikely(!(bands & BIT(band))))
+		band = round->next[band];
+	return band;
+}
+
+/* A size table can claim any length; this bounds the turns that it takes. */
+static inline s32 tl_round_cost(u32 len)
+{
+	return min_t(u32, len, TC_TWOLEVEL_MAX_QUANTUM);
+}
+
 /* Charges the @band whose turn it is for @len bytes, or else ends its turn. */
 static inline bool tl_round_charge(struct tl_round *round, u32 band, u32 len)
 {
-	u32 deficit = round->band[band].deficit;
+	s32 deficit = round->band[band].deficit;
 
-	/* A size table can claim any length; this bounds the turns that it takes. */
-	len = min_t(u32, len, TC_TWOLEVEL_MAX_QUANTUM);
-	if (len <= deficit) {
-		round->band[band].deficit = deficit - len;
+	if (tl_round_cost(len) <= deficit) {
+		round->band[band].deficit = deficit - tl_round_cost(len);
 		return true;
 	}
 	tl_round_leave(round, band);

@@ -3,15 +3,12 @@
  * Merging a request into the present settings. What the request does not name
  * stays, unless the request takes away what it depends on.
  */
-#include "map.h"
 #include "settings.h"
 
 #define DEFAULT_LIMIT	1000
 #define DEFAULT_BANDS	4
 
-/* The default deadline is the longer of these. */
-#define DEADLINE_US		50000
-#define DEADLINE_PACKETS	20
+#define DEADLINE_PACKETS	20	/* the default deadline is at least as long as these take */
 
 #define FIELD(type, member)	{ offsetof(type, member), sizeof_field(type, member) }
 #define QDISC_FIELD(member)	FIELD(struct tl_settings, member)
@@ -142,27 +139,34 @@ static u32 default_deadline(u64 rate, u32 mtu)
 {
 	u64 us = rate ? div64_u64((u64)mtu * DEADLINE_PACKETS * USEC_PER_SEC + rate - 1, rate) : 0;
 
-	return clamp_t(u64, us, DEADLINE_US, TC_TWOLEVEL_MAX_DEADLINE);
+	return clamp_t(u64, us, TL_DEFAULT_DEADLINE, TC_TWOLEVEL_MAX_DEADLINE);
+}
+
+/* Works out the deadline anew, unless it was given. */
+void tl_settings_imply_deadline(struct tl_settings *s, u32 mtu, u32 children)
+{
+	if (!(s->implied & BIT(TCA_TWOLEVEL_DEADLINE)))
+		return;
+	if (children || (s->implied & BIT(TCA_TWOLEVEL_LIMIT)))
+		s->deadline = default_deadline(s->rate, mtu);
+	else
+		s->deadline = TC_TWOLEVEL_DEADLINE_OFF;
 }
 
 /* A dump always holds the limit and the deadline, so that it pastes back to the
- * same behaviour. Those that nobody gave are worked out anew at each change.
+ * same behaviour. @s->implied remembers which of them nobody gave.
  */
 static void imply_defaults(struct tl_settings *s, const struct tl_settings *request, u32 mtu,
-			   bool has_child)
+			   u32 children)
 {
 	s->implied &= ~request->named;
 	if (s->limit.kind == TC_TWOLEVEL_LEVEL_UNSET) {
 		s->limit = (struct tc_twolevel_level){ TC_TWOLEVEL_LEVEL_NUMBER, DEFAULT_LIMIT };
 		s->implied |= BIT(TCA_TWOLEVEL_LIMIT);
 	}
-	if (s->deadline && !(s->implied & BIT(TCA_TWOLEVEL_DEADLINE)))
-		return;
-	s->implied |= BIT(TCA_TWOLEVEL_DEADLINE);
-	if (has_child || (s->implied & BIT(TCA_TWOLEVEL_LIMIT)))
-		s->deadline = default_deadline(s->rate, mtu);
-	else
-		s->deadline = TC_TWOLEVEL_DEADLINE_OFF;
+	if (!s->deadline)
+		s->implied |= BIT(TCA_TWOLEVEL_DEADLINE);
+	tl_settings_imply_deadline(s, mtu, children);
 }
 
 /* Settles bands, strict, quanta and fifo. @s holds the request's fields already,
@@ -224,12 +228,10 @@ static void name_what_is_set(struct tl_settings *s)
 		s->named &= ~BIT(TCA_TWOLEVEL_STRICT);
 	if (s->nr_quanta)
 		s->named |= BIT(TCA_TWOLEVEL_QUANTA);
-	if (s->nr_map)
-		s->named |= BIT(TCA_TWOLEVEL_MAP);
 }
 
 /**
- * tl_settings_merge - alter settings as a request says
+ * tl_settings_merge - alter settings, all but the map, as a request says
  * @s: the present settings, or zeroes for a new qdisc; ruined by a refusal
  * @request: what to alter
  * @mtu: bytes in a full-sized packet
@@ -277,9 +279,6 @@ int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, 
 		else
 			memset(&s->band[band], 0, sizeof(s->band[band]));
 	}
-	if (tl_map_merge(s, request, refusal))
-		return -EINVAL;
-
 	name_what_is_set(s);
 	return 0;
 }

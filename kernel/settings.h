@@ -7,6 +7,8 @@
 
 #define TL_KEYS		(TC_TWOLEVEL_KEY_CONTROL + 1)
 
+#define TL_DEFAULT_DEADLINE	50000	/* microseconds */
+
 /* The uapi header gives each field's meaning. Zero is unset. */
 struct tl_band_settings {
 	u32 named;		/* BIT(TCA_TWOLEVEL_BAND_*) of the fields that count */
@@ -75,5 +77,6 @@ static inline u32 tl_deadline_of(const struct tl_settings *s, u32 band)
 
 int tl_settings_merge(struct tl_settings *s, const struct tl_settings *request, u32 mtu,
 		      u32 children, struct tl_refusal *refusal);
+void tl_settings_imply_deadline(struct tl_settings *s, u32 mtu, u32 children);
 
 #endif /* _TWOLEVEL_SETTINGS_H */

@@ -20,7 +20,7 @@ typedef __s32 s32;
 typedef __s64 s64;
 
 #define U32_MAX			UINT32_MAX
-#define S64_MAX			INT64_MAX
+#define U64_MAX			UINT64_MAX
 #define NSEC_PER_USEC		1000LL
 #define USEC_PER_SEC		1000000LL
 #define NSEC_PER_SEC		1000000000LL
@@ -72,6 +72,7 @@ struct sk_buff {
 	const u8 *data;
 	u32 len;		/* of @data */
 	u32 priority, mark;
+	int skb_iif;
 	u16 network_offset;
 	__be16 protocol;
 };

@@ -3,7 +3,7 @@
 #ifndef _TWOLEVEL_GRAMMAR_H
 #define _TWOLEVEL_GRAMMAR_H
 
-#include "words.h"
+#include "values.h"
 
 enum tl_form {
 	TL_FORM_SWITCH,		/* takes no value, and stores @least */
@@ -30,6 +30,7 @@ struct tl_word {
 
 /* In the order that they are printed. The last has no name. */
 extern const struct tl_word tl_words[];
+extern const char tl_words_help[];
 
 /* A word's value: a level for TL_FORM_LEVEL, else a number. */
 struct tl_value {

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Settings and statistics for "tc -j". A key has one type, whatever is set. */
+#include <stdio.h>
+
 #include "grammar.h"
 #include "print.h"
 

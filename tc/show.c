@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Printing settings as the words that set them. */
-#include "grammar.h"
+#include "words.h"
 
 bool tl_word_is_shown(const struct tl_word *word, const struct tl_settings *s, int band,
 		      struct tl_value *value)

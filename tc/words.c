@@ -7,7 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "grammar.h"
+#include "words.h"
 
 struct parser {
 	struct tl_settings *request;

@@ -4,9 +4,7 @@
 #define _TWOLEVEL_WORDS_H
 
 #include "error.h"
-#include "values.h"
-
-extern const char tl_words_help[];
+#include "grammar.h"
 
 /* Adds the words to @request, which starts zeroed but for @request->fresh. This
  * checks each word's form; tl_config_change() checks them as a whole.

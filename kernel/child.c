@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A band's child takes the packets that are not committed. It cannot tell us
+ * their color, so all of them count as excess.
+ *
+ * Our qlen and backlog include the child's. When it drops or splits a packet, it
+ * mends them itself through qdisc_tree_reduce_backlog(). netem can call our
+ * enqueue from within its own, so nothing here compares them across a call.
+ */
+#include "qdisc.h"
+
+static u32 class_of_child(u32 band)
+{
+	return TL_CLASS(band, TC_TWOLEVEL_EXCESS);
+}
+
+/* The barriers pair with those of evicted_with_child() in stats.c. */
+static void enter(struct tl_child *child)
+{
+	WRITE_ONCE(child->entered, child->entered + 1);
+	smp_wmb();	/* before anything changes */
+}
+
+static void leave(struct tl_sched *q, u32 band)
+{
+	struct tl_class *c = &q->buffer.class[class_of_child(band)];
+	struct tl_child *child = &q->child[band];
+	u32 qlen = child->qdisc ? child->qdisc->q.qlen : 0;
+	int more = qlen - child->counted;
+	u16 left = child->left + 1;
+
+	/* Within an outer call, a packet may be on its way in or out. */
+	if (unlikely(more) && left == child->entered) {
+		if (more < 0) {
+			c->evicted += -more;
+		} else {
+			c->offered_packets += more;
+			c->offered_more -= more;
+		}
+		child->counted = qlen;
+	}
+	if (!qlen != !(q->buffer.children & BIT(band)))
+		tl_buffer_set_child(&q->buffer, band, qlen);
+	smp_wmb();	/* after all has changed */
+	WRITE_ONCE(child->left, left);
+}
+
+/* Catches up with what the child did by itself. */
+void tl_child_settle(struct tl_sched *q, u32 band)
+{
+	enter(&q->child[band]);
+	leave(q, band);
+}
+
+int tl_child_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free, u32 band)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	struct tl_class *c = &q->buffer.class[class_of_child(band)];
+	struct tl_child *child = &q->child[band];
+	u32 len = qdisc_pkt_len(skb);
+	int status;
+
+	enter(child);
+	tl_count_offer(c, len);
+	/* Counted first, so that we do not look empty if the child drops all the rest. */
+	tl_count_in(sch, len);
+	status = qdisc_enqueue(skb, child->qdisc, to_free);
+	if (likely(status == NET_XMIT_SUCCESS)) {
+		child->counted++;
+	} else {
+		tl_count_out(sch, len);
+		c->refused[TL_REFUSED_OTHER]++;
+		if (net_xmit_drop_count(status))
+			qdisc_qstats_drop(sch);
+	}
+	leave(q, band);
+	return status;
+}
+
+/* Returns NULL if the child holds its packets back, or has dropped them. */
+struct sk_buff *tl_child_dequeue(struct Qdisc *sch, u32 band)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	struct tl_class *c = &q->buffer.class[class_of_child(band)];
+	struct tl_child *child = &q->child[band];
+	struct sk_buff *skb;
+	u32 len;
+
+	enter(child);
+	skb = qdisc_dequeue_peeked(child->qdisc);
+	len = skb ? qdisc_pkt_len(skb) : 0;
+	child->counted -= !!skb;
+	c->sent_packets += !!skb;
+	c->sent_bytes += len;
+	/* tl_next_class() has charged one byte. */
+	if (q->buffer.weighted & BIT(band))
+		q->buffer.round.band[band].deficit -= tl_round_cost(len) - 1;
+	leave(q, band);
+	return skb;
+}
+
+void tl_child_reset(struct tl_sched *q, u32 band)
+{
+	if (q->child[band].qdisc)
+		qdisc_reset(q->child[band].qdisc);
+	tl_child_settle(q, band);
+}
+
+/* Under the lock. Returns the old child, emptied, or NULL. @new may be NULL. */
+struct Qdisc *tl_child_replace(struct tl_sched *q, u32 band, struct Qdisc *new)
+{
+	struct Qdisc *old = q->child[band].qdisc;
+
+	if (old && old->q.qlen)
+		qdisc_purge_queue(old);
+	tl_child_settle(q, band);
+	WRITE_ONCE(q->child[band].qdisc, new);
+	return old;
+}

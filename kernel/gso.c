@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A GSO packet must fare as its segments would. It stays whole where that is so. */
+#include "qdisc.h"
+
+/* A bucket that holds this many whole packets gives the same rate as with segments. */
+#define AMPLE_PACKETS	4
+
+/* The root of the transmit queue applies its size table to each arrival. */
+static const struct qdisc_size_table *size_table(const struct Qdisc *sch)
+{
+	return rcu_dereference_bh(qdisc_root_bh(sch)->stab);
+}
+
+/* As __qdisc_calculate_pkt_len(), which modules cannot call. */
+static u32 sized(const struct qdisc_size_table *stab, u32 bytes)
+{
+	const struct tc_sizespec *spec = &stab->szopts;
+	s64 len = (s64)bytes + spec->overhead;
+
+	if (spec->tsize) {
+		u32 slot = clamp_t(s64, len + spec->cell_align, 0, S32_MAX) >> spec->cell_log;
+
+		len = (u64)stab->data[spec->tsize - 1] * (slot / spec->tsize) +
+		      stab->data[slot % spec->tsize];
+		len = min_t(s64, len, TL_MAX_WIRE_LEN) << spec->size_log;
+	}
+	return clamp_t(s64, len, 1, TL_MAX_WIRE_LEN);
+}
+
+/* Of each segment but the last. The stack has added a header for each to pkt_len. */
+static u32 segment_len(const struct sk_buff *skb)
+{
+	const struct skb_shared_info *info = skb_shinfo(skb);
+	/* GSO from a guest or a packet socket comes uncounted. */
+	u32 segments = info->gso_segs ?: skb->len / info->gso_size;
+	u32 headers = max(qdisc_pkt_len(skb), skb->len) - skb->len;
+
+	return info->gso_size + (segments > 1 ? headers / (segments - 1) : 0);
+}
+
+/* The color that a packet of @len bytes would get, if it came now. */
+static u32 trial_color(const struct tl_meter *meter, u32 color, u32 len, u64 now)
+{
+	struct tl_meter trial = *meter;
+
+	return tl_meter_color(&trial, color, len, now);
+}
+
+/* Says whether the meter needs segments, and else updates @class to what it will say. */
+static bool is_too_large_to_meter(const struct tl_sched *q, const struct sk_buff *skb, u32 *class)
+{
+	u32 band = tl_band_of(*class), len = qdisc_pkt_len(skb), whole, first;
+	const struct tl_band_settings *b = &q->config.settings.band[band];
+	u64 now = tl_now(q);
+
+	whole = trial_color(&q->meter[band], tl_color_of(*class), len, now);
+	first = trial_color(&q->meter[band], tl_color_of(*class), segment_len(skb), now);
+	*class = TL_CLASS(band, whole);
+	return first != whole &&
+	       (first == TC_TWOLEVEL_COMMITTED ? b->cbs : b->ebs) / AMPLE_PACKETS < len;
+}
+
+/* Where not even one segment would be admitted, the packet is refused whole. */
+static bool is_too_large_to_admit(const struct tl_sched *q, const struct sk_buff *skb, u32 class)
+{
+	u32 room;
+
+	if (tl_memory_of(skb) > q->config.memlimit)
+		return true;
+	if (!q->buffer.bytes)
+		return false;
+	room = tl_buffer_room(&q->buffer, class);
+	return qdisc_pkt_len(skb) > room &&
+	       (segment_len(skb) <= room || q->config.settings.mode != TC_TWOLEVEL_MODE_THRESHOLD);
+}
+
+/* The segments that rx-gro-list joins keep headers of their own, which a mark would miss. */
+static bool would_miss_marks(const struct tl_sched *q, const struct sk_buff *skb, u32 band)
+{
+	const struct tl_settings *s = &q->config.settings;
+
+	return (skb_shinfo(skb)->gso_type & SKB_GSO_FRAGLIST) &&
+	       (s->wash || s->band[band].remark ||
+		q->buffer.safe + q->buffer.standby >= q->config.band[band].ecn);
+}
+
+bool tl_gso_must_split(const struct sk_buff *skb, struct Qdisc *sch, u32 class)
+{
+	const struct tl_sched *q = qdisc_priv(sch);
+	u32 band = tl_band_of(class);
+	bool metered = tl_meter_is_on(&q->meter[band]);
+
+	if (q->config.split_gso || would_miss_marks(q, skb, band) ||
+	    ((metered || q->shaper.byte_time) && size_table(sch)) ||
+	    (metered && is_too_large_to_meter(q, skb, &class)))
+		return true;
+	return !tl_is_for_child(q, class) && is_too_large_to_admit(q, skb, class);
+}
+
+/* Returns the segments, having freed @skb; or NULL or an error, leaving it whole. */
+struct sk_buff *tl_gso_split(struct sk_buff *skb, struct Qdisc *sch)
+{
+	const struct qdisc_size_table *stab = size_table(sch);
+	struct sk_buff *segments, *segment;
+
+	segments = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
+	if (IS_ERR_OR_NULL(segments))
+		return segments;
+	/* After rx-gro-list @skb is the first segment too, and until now not ours to write. */
+	consume_skb(skb);
+	for (segment = segments; segment; segment = segment->next)
+		tl_init_segment(segment, stab ? sized(stab, segment->len) : segment->len);
+	return segments;
+}
+
+/* Charges the link for each segment of a packet that leaves whole. */
+void tl_gso_charge(struct tl_shaper *shaper, const struct sk_buff *skb, bool was_last)
+{
+	u32 len = qdisc_pkt_len(skb), full = segment_len(skb), count = (len - 1) / full;
+
+	tl_shaper_send(shaper, full, count, was_last);
+	tl_shaper_send(shaper, len - count * full, 1, was_last);
+}
