@@ -28,16 +28,29 @@ MANUAL = $(patsubst Documentation/%,%,$(filter-out %.8 %.mk,$(wildcard Documenta
 BUILD_PACKAGES := gcc libc6-dev make pkg-config iproute2 dkms \
 		  libarchive-dev libcsv-dev libgsl-dev libjansson-dev libnl-3-dev libpcap-dev
 APT_GET ?= apt-get
+HAVE_APT := $(shell command -v $(firstword $(APT_GET)))
+
+# It fails while a library is missing.
+define without_apt
+echo "This system has no apt. With its own package manager, install:"; \
+echo "  gcc, make, pkg-config, iproute2, DKMS and the kernel's headers;"; \
+echo "  the development files of $(LIBRARIES) libcsv."; \
+pkg-config --print-errors --exists $(LIBRARIES)
+endef
 
 .PHONY: build-deps install install-helper install-plugin install-source install-module \
 	uninstall deb
 
 # The flavour's own package, such as linux-headers-amd64, brings those of later kernels.
 build-deps:
+ifeq ($(HAVE_APT),)
+	@$(without_apt)
+else
 	$(APT_GET) update
 	flavour=$$(echo $(KVER) | sed -E 's/^[^-]*(-[0-9]+)?-//'); \
 	headers=$$(apt-cache search -n "^linux-headers-($(subst +,\+,$(KVER))|$$flavour)$$" | cut -d' ' -f1); \
 	$(APT_GET) install -y --no-install-recommends $(BUILD_PACKAGES) $$headers
+endif
 
 # The module is what may fail, so it comes first.
 install: userspace

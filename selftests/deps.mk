@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # "make deps GOAL..." installs Debian's packages for those goals, and "make deps"
-# alone those for all. Users who only install need just "make build-deps".
+# alone those for CI and the benchmarks.
+# Users who only install need just "make build-deps".
 
 packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel = bc bison flex libssl-dev
@@ -18,9 +19,10 @@ packages.fuzz = clang libclang-rt-dev
 packages.lint = $(packages.test) clang-tidy shellcheck sparse perl git \
 		 gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf
 packages.deb = build-essential debhelper dh-dkms
-packages.test-install = $(packages.test) $(packages.deb) dkms git lintian
+packages.test-packages = $(packages.deb) git lintian
+packages.test-install = $(packages.test) $(packages.test-packages) dkms
 
-deps_goals := $(or $(filter-out deps,$(MAKECMDGOALS)),demo soak bench fuzz lint test-compat test-install)
+deps_goals := $(or $(filter-out deps,$(MAKECMDGOALS)),demo soak bench fuzz lint test-compat test-packages)
 
 deps_packages = $(sort $(filter-out dkms,$(BUILD_PACKAGES)) \
 		       $(foreach goal,$(deps_goals),$(packages.$(goal))))
@@ -30,6 +32,12 @@ as_root = $$([ $$(id -u) = 0 ] || echo sudo) env DEBIAN_FRONTEND=noninteractive
 
 # The lists are updated in any case, since the guests' kernels are fetched by them.
 deps:
+ifeq ($(HAVE_APT),)
+	@$(without_apt)
+	@echo "\"make test-host\" also needs cmocka's development files, jq, gnuplot, man and promtool."
+	@echo "The tests that boot a guest take their kernels from apt, and cannot run here."
+else
 	@echo "Installing what is missing of: $(deps_packages)"
 	@$(as_root) apt-get -qq update
 	@$(as_root) apt-get -qq install --no-install-recommends --no-upgrade $(deps_packages)
+endif

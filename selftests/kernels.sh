@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# kernels.sh KERNEL...: run the kselftests on these kernels at the same time.
+# kernels.sh [KERNEL...]: run the kselftests, or those in $TESTS, on these kernels
+# at the same time, or on each that this release of Debian has.
 # The first one's output comes as it runs, and the others' after it.
 set -u
 
@@ -11,12 +12,18 @@ trap 'rm -rf "$logs"' EXIT
 
 run_on()
 {
-	"$here/vm/run.sh" --kernel "$1" --timeout 3600 "$here/qdisc/all.sh" 2>&1 ||
+	# shellcheck disable=SC2086
+	"$here/vm/run.sh" --kernel "$1" --timeout 5400 "$here/qdisc/all.sh" ${TESTS:-} 2>&1 ||
 		echo "not ok the kselftests on kernel $1"
 }
 
-# The guests take tdc from it.
-"$here/vm/kernel.sh" source >/dev/null
+# The guests take tdc from the source.
+if ! "$here/vm/kernel.sh" source >/dev/null; then
+	echo "not ok there is no kernel to test on; \"make test-host\" needs none"
+	exit 1
+fi
+# shellcheck disable=SC2046
+[ $# != 0 ] || set -- $("$here/vm/kernel.sh" --list)
 for kernel in "${@:2}"; do
 	run_on "$kernel" >"$logs/$kernel" &
 done

@@ -30,7 +30,7 @@ test-programs: userspace $(UNIT_TESTS) $(QDISC_PROGRAMS)
 
 test:
 	@$(call quickly,test-programs)
-	@{ selftests/run.sh $(HOST_TESTS); selftests/kernels.sh $$(selftests/vm/kernel.sh --list); } | selftests/count.sh
+	@{ selftests/run.sh $(HOST_TESTS); selftests/kernels.sh; } | selftests/count.sh
 
 test-host: userspace $(UNIT_TESTS)
 	@selftests/run.sh $(HOST_TESTS) | selftests/count.sh

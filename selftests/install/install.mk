@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 
-.PHONY: test-install
+.PHONY: test-packages test-install
+
+test-packages:
+	@selftests/run.sh selftests/install/packages_test.sh | selftests/count.sh
 
 test-install:
-	@selftests/run.sh selftests/install/packages_test.sh | selftests/count.sh
+	@INSTALL_IN_GUEST=yes selftests/run.sh selftests/install/packages_test.sh | selftests/count.sh

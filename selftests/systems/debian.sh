@@ -5,8 +5,8 @@
 # a root of that release of Debian. It needs root.
 #
 # The root comes from debootstrap, has only make and git added, and stays in the
-# cache. With --no-apt the command finds neither apt nor dpkg, nor anything that
-# they fetched for the tests, and what it installs is gone afterwards.
+# cache. With --no-apt the command finds neither apt nor dpkg, and what it installs
+# is gone afterwards.
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")
@@ -36,8 +36,6 @@ hide_apt()
 	mount -t overlay -o "lowerdir=$dir/usr,upperdir=$layers/upper,workdir=$layers/work" \
 		none "$dir/usr"
 	rm "$dir"/usr/bin/{apt,dpkg}*
-	mkdir -p "$dir/root/.cache"
-	mount -t tmpfs none "$dir/root/.cache"
 }
 
 # Every mount is made in a namespace that ends with the command.

@@ -4,16 +4,27 @@
 
 RELEASES := bookworm trixie unstable
 ARCHITECTURES := arm64 armhf s390x
+in_debian := selftests/systems/debian.sh
 
-.PHONY: $(RELEASES:%=test-%) $(ARCHITECTURES:%=test-%) test-without-apt foreign-packages
+.PHONY: $(RELEASES:%=test-%) $(ARCHITECTURES:%=test-%) test-drop-reasons test-without-apt \
+	foreign-packages
 
 # The README's two commands.
 $(RELEASES:%=test-%): test-%:
-	selftests/systems/debian.sh $* sh -c 'make deps demo && make deps test'
+	$(in_debian) $* sh -c 'make deps demo && make deps test'
 
+# Only the newest kernels have reasons for a qdisc's drops.
+test-unstable: test-drop-reasons
+
+test-drop-reasons:
+	$(in_debian) unstable make deps userspace deps_goals=test
+	@$(in_debian) unstable selftests/vm/run.sh selftests/systems/drop_reasons.sh | selftests/count.sh
+
+# apt first provides what another distribution's packages would.
 test-without-apt:
-	selftests/systems/debian.sh trixie make deps test-host
-	selftests/systems/debian.sh --no-apt trixie selftests/systems/without_apt.sh | selftests/count.sh
+	$(in_debian) trixie make deps deps_goals=test-host
+	$(in_debian) trixie sh -c 'selftests/vm/kernel.sh newest; selftests/program.sh prometheus promtool'
+	@$(in_debian) --no-apt trixie selftests/systems/without_apt.sh | selftests/count.sh
 
 # TESTS='shaper parents' runs only those.
 $(ARCHITECTURES:%=test-%): test-%:

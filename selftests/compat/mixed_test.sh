@@ -1,0 +1,125 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# In a guest: the released tools on today's module, today's on the released
+# module, and today's on today's, each against the release alone.
+# shellcheck source=../qdisc/sink.sh
+. "$(dirname "$0")/../qdisc/sink.sh"
+# shellcheck source=compare.sh
+. "$top/selftests/compat/compare.sh"
+
+lines=$top/selftests/compat/lines
+was=$(mktemp -d)
+declare -A modules=([old]=$RELEASED/sch_twolevel.ko [new]=$TWOLEVEL_MODULE)
+
+# load old | new
+load()
+{
+	rmmod sch_twolevel
+	insmod "${modules[$1]}"
+	add_sink 1
+}
+
+# install_lines FILE: what tc makes of each line, as JSON and as words.
+install_lines()
+{
+	awk '{ print "qdisc replace dev d0 root handle " NR ": twolevel " $0
+	       print "qdisc show dev d0" }' "$1" >batch
+	tc -j -s -batch batch >settings
+	tc -batch batch | sed -En 's/^qdisc twolevel .* refcnt [0-9]+ //p' >shown
+	tc qdisc del dev d0 root
+}
+
+# A frame takes a minute, so the counters stand still.
+observe()
+{
+	install_lines "$lines"
+	tc qdisc add dev d0 root handle 1: twolevel rate 8kbit mpu 65535 limit 20 excess 10 monitor
+	send 30 1000
+	send_voice 5
+	tc -j -s qdisc show dev d0 | jq 'del(.. | .wait_mean?, .wait_peak?)' >counters
+	twolevel watch --prometheus d0 >metrics
+	sed -En '/^# TYPE/p; /^twolevel_[a-z_]*(packets|bytes)(_total)?\{/p; s/^([^#]*) .*/\1/p' \
+		metrics >series
+	twolevel watch --json --count 1 --interval 10ms d0 >reading
+
+	printf '%s\n' name,dscp,rate,size,max_loss voice,ef,2mbit,exp:500,1e-4 >table.csv
+	twolevel recommend --json --apply d0 table.csv rate 10mbit >advice
+	expect_equal "$(root_qdisc .options.limit)" "$(jq .limit advice)"
+	twolevel fit --json --dev d0 --duration 3s >fitted &
+	send_meanwhile 2 200 0.1
+}
+
+expect_as_released()
+{
+	local file
+
+	for file in settings counters; do
+		expect_kept values "$was/$file" $file
+	done
+	for file in reading advice fitted; do
+		expect_kept keys "$was/$file" $file
+	done
+	expect_lines_kept "$was/series" series
+	sed -E 's/ deadline [^ ]+//' shown | diff "$was/shown" -
+}
+
+test_release_alone()
+{
+	load old
+	old observe
+	expect_equal "$(wc -l <shown)" "$(wc -l <"$lines")"
+	expect_equal "$(jq -c '.[0].bands[2].excess | [.sent_packets, .refused]' counters)" "[1,19]"
+	cp settings shown counters series reading advice fitted "$was"
+}
+
+test_old_tools_on_new_module()
+{
+	load new
+	old observe
+	expect_as_released
+}
+
+test_new_tools_on_old_module()
+{
+	load old
+	new observe
+	expect_as_released
+}
+
+test_new_tools_on_new_module()
+{
+	load new
+	new observe
+	expect_as_released
+}
+
+# A saved line has a limit, so it gets no deadline.
+test_saved_lines_mean_what_they_did()
+{
+	load new
+	new install_lines "$was/shown"
+	expect_kept values "$was/settings" settings
+	expect_equal "$(jq -sc 'map(.[0].options.deadline) | unique' settings)" "[0]"
+}
+
+test_old_module_refuses_new_words()
+{
+	local words
+
+	load old
+	tc qdisc add dev d0 root twolevel limit 7 rate 1mbit
+	for words in "deadline 20ms" "band 1 deadline 5ms" atm wash "memlimit 1mb" "map control:1" \
+		     "band 0 cir 10% cbs 3kb"; do
+		# shellcheck disable=SC2086
+		if tc qdisc change dev d0 root twolevel limit 9 $words 2>said; then
+			die "$words was not refused"
+		fi
+		grep -qF 1.0.0 said || die "$words: the module's version is not named: $(<said)"
+	done
+	expect_equal "$(root_qdisc .options.limit)" 7
+	expect_exit 1 "1.0.0" twolevel doctor
+}
+
+mapfile -t tests < <(compgen -A function test_ | grep -v _alone)
+run_tests test_release_alone "${@:-${tests[@]}}"
