@@ -36,6 +36,7 @@ END {
 	title["peers"] = "Peers: one enqueue and one dequeue"
 	title["targets"] = "twolevel"
 	title["features"] = "twolevel, with a feature on"
+	title["links"] = "A shaped link"
 	title["overload"] = "Full: two enqueues and one dequeue"
 	for (i = 1; i <= rows; i++) {
 		if (table[name[i]] != table[name[i - 1]])

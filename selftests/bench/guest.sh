@@ -21,13 +21,13 @@ build_bench()
 		echo "$dir/qdisc_bench.ko"
 }
 
-# in_qemu ARGUMENTS...: run this script on Debian's 6.12, where a nanosecond is an instruction.
+# in_qemu ARGUMENTS...: run this script on the newest kernel, where a nanosecond is an instruction.
 in_qemu()
 {
 	local bench
 
-	bench=$(build_bench 6.12)
-	"$top/selftests/vm/run.sh" --kernel 6.12 "$(realpath "$0")" --guest "$bench" "$@"
+	bench=$(build_bench newest)
+	"$top/selftests/vm/run.sh" --kernel newest "$(realpath "$0")" --guest "$bench" "$@"
 }
 
 # in_uml ARGUMENTS...: run this script in User-Mode Linux, whose kernel runs at native speed.
@@ -45,7 +45,7 @@ in_uml()
 		mount -n -t proc proc /proc
 		mount -n -t sysfs sys /sys
 		mount -n -t hostfs -o ${work@Q} work ${work@Q}
-		modprobe -d ${kernel@Q} -a dummy cls_u32 sch_{cake,ets,fq_codel,gred,prio,skbprio,tbf}
+		modprobe -d ${kernel@Q} -a dummy cls_u32 sch_{cake,ets,fq_codel,gred,htb,prio,skbprio,tbf}
 		insmod ${module@Q} && $(printf '%q ' "$(realpath "$0")" --guest "$bench" "$@") \\
 			>${work@Q}/output && : >${work@Q}/done
 		exec busybox poweroff -f

@@ -3,6 +3,8 @@
  * The time of one round: some arrivals and one departure, behind a standing
  * backlog. The flows take turns. Nothing is allocated or freed while timing.
  */
+#include <linux/if_vlan.h>
+
 #include "flows.h"
 
 /* Short, so that a shaper at its highest rate never waits. */
@@ -14,20 +16,28 @@ module_param(backlog, uint, 0600);
 module_param(arrivals, uint, 0600);
 module_param(batches, uint, 0600);
 
+static bool tagged;
+module_param(tagged, bool, 0600);
+MODULE_PARM_DESC(tagged, "give the priority as skb->mark and as a PCP too, at the qdisc's expense");
+
 /* What the qdisc drops or sends goes back among the spares. */
 static __always_inline void arrive(struct Qdisc *sch, const struct flow *flow,
-				   struct sk_buff **spares)
+				   struct sk_buff **spares, bool tag)
 {
 	struct sk_buff *skb = *spares;
 
 	*spares = skb->next;
 	skb_mark_not_on_list(skb);
 	bench_mark(skb, flow);
+	if (tag) {
+		skb->mark = flow->priority;
+		__vlan_hwaccel_put_tag(skb, htons(ETH_P_8021Q), flow->priority << VLAN_PRIO_SHIFT);
+	}
 	sch->enqueue(skb, sch, spares);
 }
 
 static __always_inline bool run_rounds(const struct bench *b, struct sk_buff **spares,
-				       u32 per_round)
+				       u32 per_round, bool tag)
 {
 	const struct flow *flow = b->flow, *end = flow + b->flows;
 	struct Qdisc *sch = b->sch;
@@ -40,7 +50,7 @@ static __always_inline bool run_rounds(const struct bench *b, struct sk_buff **s
 		for (u32 i = 0; i < per_round; i++) {
 			if (i && !*spares)
 				return false;
-			arrive(sch, flow, spares);
+			arrive(sch, flow, spares, tag);
 			if (++flow == end)
 				flow = b->flow;
 		}
@@ -59,7 +69,10 @@ static u64 time_batch(const struct bench *b, struct sk_buff **spares)
 
 	bench_lock(b);
 	start = ktime_get_ns();
-	stood = arrivals == 1 ? run_rounds(b, spares, 1) : run_rounds(b, spares, arrivals);
+	if (arrivals > 1)
+		stood = run_rounds(b, spares, arrivals, false);
+	else
+		stood = tagged ? run_rounds(b, spares, 1, true) : run_rounds(b, spares, 1, false);
 	time = ktime_get_ns() - start;
 	bench_unlock(b);
 	return stood && b->sch->q.qlen == backlog ? time : 0;
@@ -80,7 +93,7 @@ static int cost(const struct bench *b, char *result)
 	/* The first flow is the one served last, where a backlog would end up anyway. */
 	bench_lock(b);
 	for (u32 i = 0; i < backlog; i++)
-		arrive(b->sch, &b->flow[0], &spares);
+		arrive(b->sch, &b->flow[0], &spares, tagged);
 	bench_unlock(b);
 
 	/* The first batch is not yet the steady state. */
