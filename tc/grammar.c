@@ -25,7 +25,8 @@ const char tl_words_help[] =
 	"RATE may be a percentage: of the device's speed, or for cir and eir of rate.\n"
 	"COLOR is committed, excess or violate; or green, yellow or red.\n"
 	"KEY is a DSCP (ef, af41, 0 to 63), a PCP (0 to 7, 0de to 7de), an MPLS traffic\n"
-	"class, a priority or a mark (0 to 255); or arp, nd, control or other.\n"
+	"class, a priority or a mark (0 to 255); a range (8-15); or arp, nd, control\n"
+	"or other.\n"
 	"\"default\" in place of a value unsets it.\n";
 
 #define QDISC(name)	.attr = TCA_TWOLEVEL_##name

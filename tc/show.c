@@ -2,6 +2,8 @@
 /* Printing settings as the words that set them. */
 #include "words.h"
 
+#define SHORTEST_RANGE	3
+
 bool tl_word_is_shown(const struct tl_word *word, const struct tl_settings *s, int band,
 		      struct tl_value *value)
 {
@@ -32,20 +34,37 @@ const char *tl_name_of(const char * const names[], u64 index)
 	return *names ?: "unknown";
 }
 
-static void print_map(FILE *out, const struct tl_settings *s)
+/* How many entries from @first on give one class to keys that follow each other. */
+static u32 run_of(const struct tl_settings *s, u32 first)
+{
+	const struct tc_twolevel_map *map = s->map + first;
+	u32 n = 1;
+
+	while (first + n < s->nr_map && map[n].key == map->key + n &&
+	       map[n].key < TC_TWOLEVEL_KEY_DEI && map[n].minor == map->minor)
+		n++;
+	return n;
+}
+
+static void print_map(FILE *out, const struct tl_settings *s, bool ranges)
 {
 	for (u32 i = 0; i < s->nr_map; i++) {
-		u32 minor = s->map[i].minor;
+		u32 key = s->map[i].key, minor = s->map[i].minor, run = run_of(s, i);
 
-		fprintf(out, " %s:%u", tl_key_text(s->classify, s->map[i].key).s,
-			tl_minor_band(minor));
+		if (ranges && run >= SHORTEST_RANGE) {
+			fprintf(out, " %u-%u", key, key + run - 1);
+			i += run - 1;
+		} else {
+			fprintf(out, " %s", tl_key_text(s->classify, key).s);
+		}
+		fprintf(out, ":%u", tl_minor_band(minor));
 		if (tl_minor_color(minor) >= 0)
 			fprintf(out, ":%s", tl_name_of(tl_color_names, tl_minor_color(minor)));
 	}
 }
 
 static void print_value(FILE *out, const struct tl_word *word, const struct tl_settings *s,
-			struct tl_value value)
+			struct tl_value value, bool ranges)
 {
 	switch (word->form) {
 	case TL_FORM_SWITCH:
@@ -76,12 +95,12 @@ static void print_value(FILE *out, const struct tl_word *word, const struct tl_s
 			fprintf(out, " %u", s->quanta[i]);
 		break;
 	case TL_FORM_MAP:
-		print_map(out, s);
+		print_map(out, s, ranges);
 		break;
 	}
 }
 
-void tl_words_print(FILE *out, const struct tl_settings *s)
+void tl_words_write(FILE *out, const struct tl_settings *s, bool ranges)
 {
 	const char *space = "";
 	struct tl_value value;
@@ -95,7 +114,7 @@ void tl_words_print(FILE *out, const struct tl_settings *s)
 			if (!tl_word_is_shown(word, s, band, &value))
 				continue;
 			fprintf(out, "%s%s", space, word->name);
-			print_value(out, word, s, value);
+			print_value(out, word, s, value, ranges);
 			space = " ";
 		}
 	}

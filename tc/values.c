@@ -176,6 +176,23 @@ bool tl_parse_key(const char *text, u32 *key)
 	return true;
 }
 
+/* A key, or a range of numbers such as 8-15. */
+bool tl_parse_keys(const char *text, u32 *first, u32 *last)
+{
+	const char *dash = strchr(text, '-');
+	struct tl_text start;
+
+	if (tl_parse_key(text, first)) {
+		*last = *first;
+		return true;
+	}
+	if (!dash || dash - text >= sizeof(start.s))
+		return false;
+	snprintf(start.s, sizeof(start.s), "%.*s", (int)(dash - text), text);
+	return tl_parse_number(start.s, first) && tl_parse_number(dash + 1, last) &&
+	       *first <= *last && *last < TC_TWOLEVEL_KEY_DEI;
+}
+
 static struct tl_text number_text(double number, const char *suffix)
 {
 	struct tl_text text;

@@ -26,6 +26,7 @@ bool tl_parse_level(const char *text, struct tc_twolevel_level *level);
 bool tl_parse_color(const char *text, u32 *color);
 bool tl_parse_dscp(const char *text, u32 *dscp);
 bool tl_parse_key(const char *text, u32 *key);
+bool tl_parse_keys(const char *text, u32 *first, u32 *last);
 
 /* What these write, the parsers read back exactly. */
 struct tl_text tl_rate_text(u64 bytes_per_second);

@@ -142,14 +142,17 @@ static int parse_quanta(struct parser *p, const struct tl_word *word)
 	return 0;
 }
 
-static int add_entry(struct parser *p, u32 key, u32 minor)
+static int add_entries(struct parser *p, u32 key, u32 last, u32 minor)
 {
 	struct tl_settings *r = p->request;
 
-	if (r->nr_map == TL_KEYS)
-		return tl_fail(p->err, "map takes at most %d entries at a time", TL_KEYS);
-	p->entry[r->nr_map] = *p->next++;
-	r->map[r->nr_map++] = (struct tc_twolevel_map){ key, minor };
+	for (; key <= last; key++) {
+		if (r->nr_map == TL_KEYS)
+			return tl_fail(p->err, "map takes at most %d entries at a time", TL_KEYS);
+		p->entry[r->nr_map] = *p->next;
+		r->map[r->nr_map++] = (struct tc_twolevel_map){ key, minor };
+	}
+	p->next++;
 	r->named |= BIT(TCA_TWOLEVEL_MAP);
 	return 0;
 }
@@ -158,30 +161,30 @@ static int parse_entry(struct parser *p, const struct tl_word *word)
 {
 	char copy[64], *rest = copy;
 	const char *key_text, *band_text;
-	u32 key, band, color;
+	u32 key, last, band, color;
 
 	if (snprintf(copy, sizeof(copy), "%s", peek(p)) >= sizeof(copy) || !strchr(copy, ':'))
 		return refuse(p, word->name, word->takes, peek(p));
 	key_text = strsep(&rest, ":");
 	band_text = strsep(&rest, ":");
 
-	if (!tl_parse_key(key_text, &key))
+	if (!tl_parse_keys(key_text, &key, &last))
 		return refuse(p, "map key",
-			      "a DSCP's name, 0 to 255, 0de to 7de, arp, nd, control or other",
+			      "a DSCP's name, 0 to 255, a range such as 8-15, 0de to 7de, arp, nd, control or other",
 			      key_text);
 	if (!rest && unsets(word, band_text))
-		return add_entry(p, key, 0);
+		return add_entries(p, key, last, 0);
 	if (!tl_parse_number(band_text, &band) || band >= TL_BANDS)
 		return refuse(p, "map band", "0 to 15", band_text);
 	if (rest && !tl_parse_color(rest, &color))
 		return refuse(p, "map color", "committed, excess or violate", rest);
-	return add_entry(p, key, rest ? TC_TWOLEVEL_MINOR(band, color) : band + 1);
+	return add_entries(p, key, last, rest ? TC_TWOLEVEL_MINOR(band, color) : band + 1);
 }
 
 static int parse_map(struct parser *p, const struct tl_word *word)
 {
 	if (unsets(word, peek(p))) {
-		if (add_entry(p, TC_TWOLEVEL_KEY_ALL, 0))
+		if (add_entries(p, TC_TWOLEVEL_KEY_ALL, TC_TWOLEVEL_KEY_ALL, 0))
 			return -1;
 	} else if (parse_entry(p, word)) {
 		return -1;

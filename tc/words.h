@@ -21,8 +21,14 @@ static inline int tl_words_parse(struct tl_settings *request, int argc, char * c
 }
 
 /* Prints the words that @s names, with a space between them. @s is a dump, or
- * the settings of a struct tl_config.
+ * the settings of a struct tl_config. @ranges shortens a map to keys such as 8-15.
  */
-void tl_words_print(FILE *out, const struct tl_settings *s);
+void tl_words_write(FILE *out, const struct tl_settings *s, bool ranges);
+
+/* As "tc qdisc show", whose readers expect each key on its own. */
+static inline void tl_words_print(FILE *out, const struct tl_settings *s)
+{
+	tl_words_write(out, s, false);
+}
 
 #endif /* _TWOLEVEL_WORDS_H */
