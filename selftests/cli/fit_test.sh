@@ -89,7 +89,7 @@ test_encapsulations()
 
 	expect_mark ef $ETHERNET "$MACS 88a8 0001 8100 0002 $pppoe 0021 $IP_EF"
 	expect_mark af41 $ETHERNET "$MACS $pppoe 0057 $IP6_AF41"
-	expect_mark other $ETHERNET "$MACS $pppoe c021 0900"
+	expect_mark control $ETHERNET "$MACS $pppoe c021 0900"
 	expect_mark pcp5de $ETHERNET "$MACS 8100 b001 0800 $IP_PLAIN" classify pcp
 	expect_mark ef $ETHERNET "$VOICE" classify pcp
 	expect_mark mpls6 $ETHERNET "$MACS 8847 00012dff $IP_PLAIN" classify mpls

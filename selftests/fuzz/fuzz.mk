@@ -14,7 +14,7 @@ frame_RUNS := 300000
 table_SEEDS := Documentation/examples
 words_SEEDS := selftests/fuzz/words-seeds
 
-FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(wildcard $(addprefix tools/,base/*.c traffic/*.c models/*.c \
+FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(wildcard $(addprefix tools/,base/*.c capture/*.c traffic/*.c models/*.c \
 	  output/report_json.c output/traffic.c))
 
 .PHONY: fuzz $(FUZZERS:%=fuzz-%)

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "near.h"
-#include "tools/traffic/fit.h"
+#include "tools/fit/fit.h"
 #include "tools/traffic/scenario.h"
 
 struct source {
@@ -64,7 +64,10 @@ static void write_capture(FILE *out, const struct source *source)
 /* Through a pipe, so that nothing can go back over it. */
 static struct flow fit(struct source source)
 {
+	struct capture_options options = {};
 	struct capture_counts counts;
+	struct capture *capture;
+	struct input *input;
 	struct tl_config config = {};
 	struct traffic traffic;
 	struct tl_error err;
@@ -81,7 +84,12 @@ static struct flow fit(struct source source)
 	close(ends[1]);
 	snprintf(path, sizeof(path), "/dev/fd/%d", ends[0]);
 	assert_int_equal(configure(&config, NULL, 0, NULL, &err), 0);
-	assert_int_equal(capture_fit(path, &config, &traffic, &counts, &err), 0);
+	input = input_open(path, &err);
+	capture = capture_read(input, &options, &config.settings, &err);
+	assert_non_null(capture);
+	input_close(input);
+	counts = *capture_counts(capture);
+	capture_fit(capture, &config, &traffic, NULL);
 	close(ends[0]);
 	wait(NULL);
 

@@ -176,7 +176,7 @@ static bool find_choice(struct search *s, struct choice *c, struct advice *advic
 	s->replays = false;
 	if (!fit_targets(s, c))
 		return false;
-	s->replays = s->recording;
+	s->replays = s->traffic->capture;
 	if (s->replays && !meets(s, c, BY_REPLAY, LOSSES | WAITS)) {
 		advice->disagree = true;
 		blame(s, &advice->replay_miss);
@@ -206,7 +206,7 @@ static void seek_rate(struct search *s, const struct choice *c, struct shortfall
 	if (c && why->miss.wait)
 		usual = max_t(u64, usual, why->miss.limit);
 	f->most_limit = clamp_t(u64, usual, f->least_limit, f->most_limit);
-	s->replays = s->recording;
+	s->replays = s->traffic->capture;
 	s->caution = 1;
 
 	/* An exact trial raises the thresholds itself. A simulated one takes them as they are. */
@@ -242,11 +242,6 @@ int advise(struct advice *advice, const struct scenario *scenario,
 	bool overloaded;
 
 	*advice = (struct advice){};
-	if (scenario->traffic.capture) {
-		s.recording = recording_read(&scenario->traffic, &scenario->config, err);
-		if (!s.recording)
-			return -1;
-	}
 	search_init(&s, scenario, options, false);
 	overloaded = is_overloaded(&s, &advice->shortfall);
 	advice->met = !overloaded && find_choice(&s, &c, advice);
@@ -262,7 +257,7 @@ int advise(struct advice *advice, const struct scenario *scenario,
 		advice->strained = s.strained;
 		shorten_words(&s.freedom, &advice->config);
 		take_figures(&s, &advice->model);
-		if (s.recording && try_choice(&s, &c, BY_REPLAY, 0))
+		if (scenario->traffic.capture && try_choice(&s, &c, BY_REPLAY, 0))
 			take_figures(&s, &advice->replay);
 	} else {
 		if (!overloaded)
@@ -270,7 +265,6 @@ int advise(struct advice *advice, const struct scenario *scenario,
 		seek_rate(&s, overloaded ? NULL : &c, &advice->shortfall);
 	}
 	prediction_free(&s.last.p);
-	recording_free(s.recording);
 	return 0;
 }
 

@@ -45,8 +45,6 @@ struct search {
 	u32 held_back;		/* bands whose wait has kept out more excess */
 	u32 nr_trials;
 	struct trial last;
-
-	struct recording *recording;
 };
 
 /* trial.c */

@@ -60,7 +60,6 @@ static bool find_figures(struct search *s, enum judge by, int what)
 	struct predict_options options = {
 		.method = by == BY_SOLVER ? METHOD_EXACT : by == BY_REPLAY ? METHOD_REPLAY : 0,
 		.how.for_targets = by == BY_SOLVER || by == BY_MODEL,
-		.recording = s->recording,
 		.losses = what & LOSSES,
 		.waits = what & WAITS && by == BY_MODEL ? s->timed : 0,
 	};

@@ -5,44 +5,59 @@
 #include "tc/words.h"
 #include "tools/base/memory.h"
 #include "tools/base/terminal.h"
+#include "tools/base/text.h"
+#include "tools/fit/fit.h"
 #include "tools/netlink/device.h"
 #include "tools/netlink/measure.h"
-#include "tools/traffic/fit.h"
 #include "tools/traffic/table.h"
 
-static int read_table(struct scenario *s, const char *path, struct tl_error *err)
+int refuse_capture_flags(const struct origin *origin)
 {
-	FILE *file = fopen(path, "rb");
-	char *bytes;
-	size_t len;
-	int status;
-
-	if (!file)
-		return tl_fail(err, "%s", strerror(errno));
-	bytes = allocate(MAX_TABLE_BYTES + 1, 1);
-	len = fread(bytes, 1, MAX_TABLE_BYTES + 1, file);
-	if (ferror(file))
-		status = tl_fail(err, "%s", strerror(errno));
-	else
-		status = table_parse(&s->traffic, bytes, len, &s->config, err);
-	free(bytes);
-	fclose(file);
-	return status;
+	if (origin->capture.direction || origin->capture.interface || origin->capture.mtu)
+		return fail("--direction, --interface and --mtu are for a capture");
+	return 0;
 }
 
-static int read_file(struct scenario *s, const char *name)
+static int read_table(struct scenario *s, const struct input *input)
+{
+	char *bytes = allocate(MAX_TABLE_BYTES + 1, 1);
+	size_t len = fread(bytes, 1, MAX_TABLE_BYTES + 1, input->file);
+	struct tl_error err;
+	int status;
+
+	if (input->error || input->cut_off || input->interrupted)
+		status = tl_fail(&err, "%s", input->error ?: "it is cut off");
+	else
+		status = table_parse(&s->traffic, bytes, len, &s->config, &err);
+	free(bytes);
+	return status ? fail("%s: %s", input->name, err.text) : 0;
+}
+
+static int read_capture(struct scenario *s, const struct origin *origin, struct input *input)
 {
 	struct tl_error err;
-	const char *path = rereadable(name, &err);
+	struct capture *capture = capture_read(input, &origin->capture, &s->config.settings, &err);
 
-	if (!path)
+	if (!capture)
 		return fail("%s", err.text);
-	if (is_capture(path))
-		return capture_fit(path, &s->config, &s->traffic, NULL, &err) ?
-		       fail("%s", err.text) : 0;
-	if (read_table(s, path, &err))
-		return fail("%s: %s", strcmp(name, "-") ? name : "standard input", err.text);
+	capture_fit(capture, &s->config, &s->traffic, NULL);
 	return 0;
+}
+
+static int read_file(struct scenario *s, const struct origin *origin, const char *path)
+{
+	struct tl_error err;
+	struct input *input = input_open(path, &err);
+	int status;
+
+	if (!input)
+		return fail("%s", err.text);
+	if (is_capture(input))
+		status = read_capture(s, origin, input);
+	else
+		status = refuse_capture_flags(origin) ?: read_table(s, input);
+	input_close(input);
+	return status;
 }
 
 static int read_children(const char *list, u32 *children)
@@ -85,9 +100,11 @@ static int read_device(struct scenario *s, const struct origin *origin, int argc
 	struct device device = {};
 	struct tl_error err;
 
+	if (refuse_capture_flags(origin))
+		return EXIT_BAD;
 	/* A slip in the words should not wait for the measurement. */
 	if (tl_words_parse(&running, argc, argv, &err) ||
-	    device_measure(origin->dev, MEASURE_SECONDS, &s->traffic, &running, &err) ||
+	    device_measure(origin->dev, MEASURE_SECONDS, &s->traffic, &running, NULL, &err) ||
 	    device_read(origin->dev, &device, &err))
 		return fail("%s", err.text);
 	for (int i = 0; i < device.nr_qdiscs; i++)
@@ -112,7 +129,7 @@ static int read_arguments(struct scenario *s, const struct origin *origin, int a
 		return fail("the traffic is needed: a table, a capture or --dev DEV; see --help");
 	if (strcmp(argv[0], "-") && access(argv[0], F_OK))
 		return fail("cannot read the traffic from \"%s\": %s", argv[0], strerror(errno));
-	return take_words(s, origin, argc - 1, argv + 1) ?: read_file(s, argv[0]);
+	return take_words(s, origin, argc - 1, argv + 1) ?: read_file(s, origin, argv[0]);
 }
 
 int scenario_read(struct scenario *s, const struct origin *origin, int argc, char **argv)

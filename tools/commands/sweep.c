@@ -108,6 +108,7 @@ static int change_flows(struct job *job)
 		if (change_flow(job, &traffic->flow[i]))
 			return EXIT_BAD;
 		found = true;
+		capture_free(traffic->capture);
 		traffic->capture = NULL;
 	}
 	return found || !job->flow ? 0 : fail("there is no flow \"%s\"", job->flow);

@@ -101,8 +101,8 @@ int predict(struct prediction *p, const struct traffic *traffic, const struct tl
 		return simulate_rest(p, traffic, config, options);
 	case METHOD_REPLAY:
 		prediction_free(p);
-		status = replay(traffic, config, options->recording, p, &err);
-		return status ? fail("%s", err.text) : 0;
+		replay(traffic, config, p);
+		return 0;
 	default:
 		why = solve(p, traffic, config, options);
 		if (!why && !brief.how.packets)

@@ -10,7 +10,6 @@ struct predict_options {
 	/* METHOD_NONE: exact where it applies, else simulated. METHOD_REPLAY is for a capture. */
 	enum method method;
 	struct simulation how;
-	const struct recording *recording;	/* to replay in place of the file */
 	bool own_waits;		/* each flow's, and its percentile, which is never exact */
 
 	/* With @how.for_targets only these figures count, and nothing is said. */

@@ -2,77 +2,42 @@
 /* A capture's packets, offered at their own times and lengths, and then let drain. */
 #include "lane.h"
 #include "simulate.h"
-#include "tools/base/memory.h"
 #include "tools/base/terminal.h"
-#include "tools/traffic/fit.h"
+#include "tools/capture/capture.h"
 
-#define PACKETS_PER_REPORT	BIT(16)
+#define PACKETS_PER_REPORT	BIT(20)
+#define AMPLE_PACKETS		4	/* giants in a bucket, as in kernel/gso.c */
 
-struct arrival {
-	u64 time;
-	u32 len;
-	u16 flow, class;
-};
-
-struct recording {
-	size_t nr, room;
-	struct arrival *arrival;
-};
-
-/* Its packets come from @recording if there is one, else from the file. */
 struct playback {
 	struct feed feed;
-	struct arrival next;
-	u64 count;
-	int status;			/* as capture_next() has it */
-	const struct recording *recording;
-	const struct tl_config *config;
-	struct capture *capture;
-	int flow_of[TL_MAP_SIZE];
-	struct tl_error *err;
+	struct capture_player player;
+	struct capture_packet next;
+	bool ended;
 };
 
-static int read_arrival(struct playback *p)
+/* Even where giants stay whole, the qdisc splits one that is too large for its place. */
+static bool must_split(const struct link *link, u32 class, u32 len)
 {
-	struct capture_packet packet;
-	int status;
+	const struct tl_config *config = link->config;
+	const struct tl_band_settings *band = &config->settings.band[tl_band_of(class)];
 
-	if (p->recording) {
-		if (p->count == p->recording->nr)
-			return 0;
-		p->next = p->recording->arrival[p->count++];
-		return 1;
-	}
-	status = capture_next(p->capture, &packet, p->err);
-	if (status <= 0)
-		return status;
-	if (p->flow_of[packet.key] < 0)
-		return tl_fail(p->err, "the capture has changed while it was read");
-	if (++p->count % PACKETS_PER_REPORT == 0)
-		progress("replaying", capture_done(p->capture));
-	p->next = (struct arrival){
-		packet.time, packet.len, p->flow_of[packet.key], p->config->class_of[packet.key],
-	};
-	return 1;
-}
-
-static int open_file(struct playback *p, const struct traffic *traffic,
-		     const struct tl_config *config)
-{
-	p->config = config;
-	p->capture = capture_open(traffic->capture, config, p->err);
-	capture_flows_by_key(traffic, config, p->flow_of);
-	return p->capture ? 1 : -1;
+	return config->split_gso || (band->cir && len > band->cbs / AMPLE_PACKETS) ||
+	       (config->bytes && len > tl_buffer_room(&link->buffer, class));
 }
 
 static void next_of_capture(struct feed *feed, struct lane *lane)
 {
 	struct playback *p = (struct playback *)feed;
+	const struct capture_counts *counts = capture_counts(p->player.capture);
+	u32 class = lane->link.config->class_of[counts->mark[p->next.mark].key], len;
+	bool split = p->next.len > p->next.segment && must_split(&lane->link, class, p->next.len);
 
-	if (p->count)
-		link_offer(&lane->link, p->next.flow, p->next.class, p->next.len);
-	p->status = read_arrival(p);
+	while ((len = take_segment(&p->next, split)))
+		link_offer(&lane->link, p->next.mark, class, len);
+	p->ended = !capture_next(&p->player, &p->next);
 	feed->due = p->next.time;
+	if (p->player.packets % PACKETS_PER_REPORT == 0)
+		progress("replaying", (double)p->player.packets / counts->packets);
 }
 
 static void finish(struct lane *lane, const struct traffic *traffic, struct prediction *out)
@@ -109,61 +74,15 @@ static void finish(struct lane *lane, const struct traffic *traffic, struct pred
 	link_occupancy(link, tally, METHOD_REPLAY, out);
 }
 
-int replay(const struct traffic *traffic, const struct tl_config *config,
-	   const struct recording *recording, struct prediction *out, struct tl_error *err)
+void replay(const struct traffic *traffic, const struct tl_config *config, struct prediction *out)
 {
 	struct lane lane = {};
 	struct playback *p = lane_add_feed(&lane, sizeof(*p), next_of_capture, AT_ONCE);
-	int status;
 
 	link_init(&lane.link, config, traffic->nr_flows);
-	p->recording = recording;
-	p->err = err;
-	p->status = recording ? 1 : open_file(p, traffic, config);
-	while (p->status > 0)
+	p->player.capture = traffic->capture;
+	while (!p->ended)
 		lane_step(&lane);
-	status = p->status;
-	if (!status)
-		finish(&lane, traffic, out);
-	if (p->capture)
-		capture_close(p->capture);
+	finish(&lane, traffic, out);
 	lane_free(&lane);
-	return status;
-}
-
-static int record(struct recording *r, struct arrival arrival, struct tl_error *err)
-{
-	if (r->nr == MOST_RECORDED)
-		return tl_fail(err, "a search replays at most %d packets: keep the busiest part",
-			       MOST_RECORDED);
-	if (r->nr == r->room) {
-		r->room = 2 * r->room + 1024;
-		r->arrival = resize(r->arrival, r->room * sizeof(arrival));
-	}
-	r->arrival[r->nr++] = arrival;
-	return 1;
-}
-
-struct recording *recording_read(const struct traffic *traffic, const struct tl_config *config,
-				 struct tl_error *err)
-{
-	struct recording *recording = allocate(1, sizeof(*recording));
-	struct playback p = { .err = err };
-	int status = open_file(&p, traffic, config);
-
-	while (status > 0 && (status = read_arrival(&p)) > 0)
-		status = record(recording, p.next, err);
-	if (p.capture)
-		capture_close(p.capture);
-	if (!status)
-		return recording;
-	recording_free(recording);
-	return NULL;
-}
-
-void recording_free(struct recording *recording)
-{
-	if (recording)
-		free(recording->arrival);
-	free(recording);
 }

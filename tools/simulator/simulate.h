@@ -20,7 +20,7 @@ struct simulation {
 };
 
 /* Each fills in the whole of @out, and allocates @out->flow and @out->occupancy
- * for the caller to free(). @config must have a rate. Each returns 0 or -1.
+ * for the caller to free(). @config must have a rate. simulate() returns 0 or -1.
  */
 
 /* Figures are METHOD_SIMULATED, METHOD_BOUND, or METHOD_NONE for an idle band.
@@ -29,15 +29,7 @@ struct simulation {
 int simulate(const struct traffic *traffic, const struct tl_config *config,
 	     const struct simulation *how, struct prediction *out, struct tl_error *err);
 
-/* A capture held in memory, to be replayed many times with one classifier. */
-#define MOST_RECORDED	50000000	/* packets */
-
-struct recording *recording_read(const struct traffic *traffic, const struct tl_config *config,
-				 struct tl_error *err);
-void recording_free(struct recording *recording);
-
-/* Offers the packets of @recording, or else of @traffic->capture. Figures are METHOD_REPLAY. */
-int replay(const struct traffic *traffic, const struct tl_config *config,
-	   const struct recording *recording, struct prediction *out, struct tl_error *err);
+/* Offers the packets of @traffic->capture. Figures are METHOD_REPLAY. */
+void replay(const struct traffic *traffic, const struct tl_config *config, struct prediction *out);
 
 #endif /* _TWOLEVEL_SIMULATE_H */

@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 #include "flow.h"
+#include "tools/capture/capture.h"
 
 void traffic_free(struct traffic *traffic)
 {
 	for (int i = 0; i < traffic->nr_flows; i++)
 		free(traffic->flow[i].name);
 	free(traffic->flow);
+	capture_free(traffic->capture);
 	*traffic = (struct traffic){};
 }
 

@@ -61,10 +61,10 @@ struct traffic {
 	struct flow *flow;
 	int nr_flows;
 	/* The capture that the flows were fitted to, or NULL. */
-	const char *capture;
+	struct capture *capture;
 };
 
-/* Frees the flows and their names. */
+/* Frees the flows, their names and the capture. */
 void traffic_free(struct traffic *traffic);
 
 /* Given a mix whose shares are any weights, scales those and sets the mean and the scv. */

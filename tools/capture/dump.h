@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The frames of a pcap or pcapng file, as they are stored. */
+#ifndef _TWOLEVEL_DUMP_H
+#define _TWOLEVEL_DUMP_H
+
+#include "input.h"
+
+enum direction { DIRECTION_UNKNOWN, DIRECTION_IN, DIRECTION_OUT, DIRECTIONS };
+
+/* Where a frame was seen. */
+struct place {
+	u32 interface;		/* pcapng's number for it, or the kernel's */
+	bool is_ifindex;	/* the kernel's */
+	const char *name;	/* of the interface, or NULL */
+	enum direction direction;
+};
+
+/* What it points to lasts until the next is read. */
+struct dumped {
+	u64 stamp;		/* ns */
+	const u8 *bytes;
+	u32 kept, len;		/* bytes in the file, and on the wire */
+	int link_type;
+	struct place place;
+};
+
+/* Starts zeroed but for @input. */
+struct dump {
+	struct input *input;
+	u64 frames;		/* read so far */
+	struct pcap *pcap;
+	struct pcapng *pcapng;
+};
+
+bool is_capture(const struct input *input);
+
+/* Returns 1 with a frame, 0 at the end, or -1. A file that is cut off just ends. */
+int dump_next(struct dump *dump, struct dumped *frame, struct tl_error *err);
+void dump_free(struct dump *dump);
+
+#endif /* _TWOLEVEL_DUMP_H */

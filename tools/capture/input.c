@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <archive.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio_ext.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "input.h"
+#include "tools/base/memory.h"
+#include "tools/base/terminal.h"
+
+#define BLOCK_BYTES	65536
+#define POLL_MS		100
+
+/* Ctrl-C reaches tcpdump too, which then writes what it still holds. */
+#define LAST_WORDS_S	0.5
+
+struct stream {
+	struct input input;
+	int fd;
+	bool is_pipe, ended;
+	double size, done;		/* bytes, as stored */
+	double stop_at;
+	struct sigaction on_interrupt;	/* as it was */
+	struct archive *archive;
+	const void *unpacked;
+	size_t left;			/* of @unpacked */
+	char packed[BLOCK_BYTES], buffer[BLOCK_BYTES];
+};
+
+static volatile sig_atomic_t interrupted;
+
+static void note_interrupt(int signal)
+{
+	interrupted = true;
+}
+
+/* Returns false if the user will wait no longer. */
+static bool wait_for_pipe(struct stream *s)
+{
+	struct pollfd pipe = { s->fd, POLLIN };
+	bool ready;
+
+	do {
+		ready = poll(&pipe, 1, POLL_MS) > 0;
+		if (interrupted && !s->input.interrupted) {
+			s->input.interrupted = true;
+			s->stop_at = clock_seconds() + LAST_WORDS_S;
+		}
+		if (s->input.interrupted && clock_seconds() > s->stop_at)
+			return false;
+	} while (!ready);
+	return true;
+}
+
+static la_ssize_t read_packed(struct archive *archive, void *stream, const void **block)
+{
+	struct stream *s = stream;
+	ssize_t len = 0;
+
+	if (!s->is_pipe || wait_for_pipe(s))
+		len = read(s->fd, s->packed, sizeof(s->packed));
+	if (len < 0)
+		s->input.error = strerror(errno);
+	s->ended = !len;
+	s->done += len;
+	*block = s->packed;
+	return len;
+}
+
+static void note_failure(struct stream *s)
+{
+	if (s->ended)
+		s->input.cut_off = true;
+	else if (!s->input.error)
+		s->input.error = "its compressed data is damaged";
+}
+
+static void unpack(struct stream *s)
+{
+	la_int64_t offset;
+	int status;
+
+	while (!s->left && !s->input.cut_off && !s->input.error) {
+		status = archive_read_data_block(s->archive, &s->unpacked, &s->left, &offset);
+		if (status == ARCHIVE_OK)
+			continue;
+		s->left = 0;
+		if (status == ARCHIVE_EOF)
+			return;
+		note_failure(s);
+	}
+}
+
+static ssize_t read_unpacked(void *stream, char *to, size_t len)
+{
+	struct stream *s = stream;
+
+	if (s->unpacked)
+		unpack(s);
+	if (!s->left) {
+		s->unpacked = NULL;
+		return s->input.error ? -1 : 0;
+	}
+	len = min(len, s->left);
+	memcpy(to, s->unpacked, len);
+	s->unpacked = (const char *)s->unpacked + len;
+	s->left -= len;
+	return len;
+}
+
+static void start_unpacking(struct stream *s)
+{
+	struct archive_entry *entry;
+	int status;
+
+	s->archive = archive_read_new();
+	archive_read_support_filter_bzip2(s->archive);
+	archive_read_support_filter_gzip(s->archive);
+	archive_read_support_filter_lz4(s->archive);
+	archive_read_support_filter_xz(s->archive);
+	archive_read_support_filter_zstd(s->archive);
+	archive_read_support_format_empty(s->archive);
+	archive_read_support_format_raw(s->archive);
+	status = archive_read_open(s->archive, s, NULL, read_packed, NULL) ?:
+		 archive_read_next_header(s->archive, &entry);
+	if (status == ARCHIVE_OK)
+		unpack(s);
+	else if (status != ARCHIVE_EOF)
+		note_failure(s);
+	if (s->input.cut_off)
+		s->input.error = "its compressed data is cut off near the start";
+	if (s->left >= sizeof(s->input.magic))
+		memcpy(&s->input.magic, s->unpacked, sizeof(s->input.magic));
+}
+
+struct input *input_open(const char *path, struct tl_error *err)
+{
+	const struct sigaction noting = { .sa_handler = note_interrupt, .sa_flags = SA_RESTART };
+	bool is_stdin = !strcmp(path, "-");
+	struct stat status;
+	struct stream *s;
+
+	if (is_stdin && isatty(STDIN_FILENO)) {
+		(void)tl_fail(err, "standard input is a terminal: give a file, or a pipe");
+		return NULL;
+	}
+	s = allocate(1, sizeof(*s));
+	s->input.name = is_stdin ? "standard input" : path;
+	s->fd = is_stdin ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+	if (s->fd < 0 || fstat(s->fd, &status)) {
+		s->input.error = strerror(errno);
+	} else {
+		s->is_pipe = !S_ISREG(status.st_mode);
+		s->size = status.st_size;
+		if (s->is_pipe)
+			sigaction(SIGINT, &noting, &s->on_interrupt);
+		start_unpacking(s);
+	}
+	if (!s->input.error)
+		s->input.file = fopencookie(s, "r", (cookie_io_functions_t){ read_unpacked });
+	if (!s->input.file) {
+		(void)tl_fail(err, "cannot read %s: %s", s->input.name,
+			      s->input.error ?: strerror(errno));
+		input_close(&s->input);
+		return NULL;
+	}
+	/* Each packet takes two small reads. */
+	setvbuf(s->input.file, s->buffer, _IOFBF, sizeof(s->buffer));
+	__fsetlocking(s->input.file, FSETLOCKING_BYCALLER);
+	return &s->input;
+}
+
+void input_progress(const struct input *input)
+{
+	const struct stream *s = (const struct stream *)input;
+
+	if (!s->is_pipe)
+		progress("reading the capture", s->done / s->size);
+}
+
+void input_close(struct input *input)
+{
+	struct stream *s = (struct stream *)input;
+
+	if (input->file)
+		fclose(input->file);
+	if (s->is_pipe)
+		sigaction(SIGINT, &s->on_interrupt, NULL);
+	if (s->fd >= 0)
+		close(s->fd);
+	archive_read_free(s->archive);
+	free(s);
+}

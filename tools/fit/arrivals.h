@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How a flow's packets arrive: in bursts or in spells, and how well that describes them. */
+#ifndef _TWOLEVEL_ARRIVALS_H
+#define _TWOLEVEL_ARRIVALS_H
+
+#include "spells.h"
+
+/* Fewer cannot tell one model from another. */
+#define FEWEST_JUDGED	200	/* packets */
+
+struct flow_fit {
+	u64 packets, bytes;	/* as recorded */
+	double burst;		/* over short times, even if the flow has spells */
+	struct evidence seen;	/* with no packets if there are too few to judge by */
+	struct losses model;
+
+	/* Between the two, where the FIFOs lost enough to tell; 0 if they nowhere did. */
+	double median_ratio, worst_ratio;
+};
+
+/* What a fit found beside the flows. */
+struct fit {
+	double seconds;
+	struct flow_fit *flow;	/* for free() */
+};
+
+/*
+ * For geometric bursts at Poisson instants, the variance of the packets in any window
+ * is (2 x burst - 1) times their mean. That ratio is @dispersion, over so many
+ * @windows and @packets. The burst is 1 unless it is clearly more.
+ */
+double burst_of(double dispersion, double windows, double packets);
+
+enum arrivals { AS_BURSTS, AS_SPELLS, AS_FITS_BEST };
+
+/* Completes @flow, which has its rate and sizes, and @fit, which has @burst and @seen. */
+void fit_arrivals(struct flow *flow, struct flow_fit *fit, enum arrivals as);
+
+#endif /* _TWOLEVEL_ARRIVALS_H */

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Levenberg-Marquardt on the logarithms of the parameters, from several starts.
+ * Durations are in mean gaps between packets until the end.
+ */
+#include <gsl/gsl_blas.h>
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_multifit_nlinear.h>
+
+#include "fluid.h"
+#include "spells.h"
+#include "tools/base/random.h"
+
+#define STARTS		12
+#define FIRST_STEPS	15
+#define LAST_STEPS	100
+
+#define LEAST_LOSS	3e-4
+#define FEWEST_LOST	1	/* packets */
+
+/* Spells are kept within reach of a simulation: each kind must come often enough
+ * to be met, and not so often that there are more spells than packets.
+ */
+#define RAREST_GAPS	5e4
+#define BEYOND_REACH	1.0	/* the weight of each e-fold past those */
+#define RESTRAINT	0.02	/* that of each parameter, where nothing else decides it */
+
+enum { SHARE = 0, MULTIPLE = 2, DURATION = 4, PARAMETERS = 7 };
+enum { CELLS = FIFO_LOADS * FIFO_LIMITS, RESIDUALS = CELLS + PARAMETERS + 2 * MAX_SPELLS };
+
+/* Beyond the first load that loses nothing there is no more to learn. */
+static int telling_loads(const struct evidence *seen)
+{
+	int loads = 1;
+
+	while (loads < FIFO_LOADS && seen->lost.at[loads - 1][0])
+		loads++;
+	return loads;
+}
+
+static double weight(const struct evidence *seen, int load, int limit)
+{
+	return seen->lost.at[load][limit] ? 1 : 0.5;
+}
+
+static double residual(const struct evidence *seen, const struct losses *model, int load, int limit)
+{
+	double least = LEAST_LOSS + FEWEST_LOST / seen->packets;
+
+	return weight(seen, load, limit) *
+	       log((model->at[load][limit] + least) / (seen->lost.at[load][limit] + least));
+}
+
+double misfit(const struct evidence *seen, const struct losses *model)
+{
+	double squares = 0, weights = 0;
+
+	for (int load = 0; load < telling_loads(seen); load++) {
+		for (int limit = 0; limit < FIFO_LIMITS; limit++) {
+			squares += pow(residual(seen, model, load, limit), 2);
+			weights += pow(weight(seen, load, limit), 2);
+		}
+	}
+	return sqrt(squares / weights);
+}
+
+static double parameter(const gsl_vector *x, int index)
+{
+	return exp(fmin(fmax(gsl_vector_get(x, index), -20), 20));
+}
+
+/* Shares and multiples are given against those of the first kind. */
+static void to_spells(const gsl_vector *x, struct spell *spell)
+{
+	double shares = 0, mean = 0;
+
+	for (int i = 0; i < MAX_SPELLS; i++) {
+		spell[i].share = i ? parameter(x, SHARE + i - 1) : 1;
+		spell[i].multiple = i ? parameter(x, MULTIPLE + i - 1) : 1;
+		spell[i].duration = parameter(x, DURATION + i);
+		shares += spell[i].share;
+		mean += spell[i].share * spell[i].multiple;
+	}
+	for (int i = 0; i < MAX_SPELLS; i++) {
+		spell[i].share /= shares;
+		spell[i].multiple *= shares / mean;
+	}
+}
+
+static void find_losses(const struct spell *spell, int loads, struct losses *model)
+{
+	struct fluid fluid;
+
+	for (int load = 0; load < loads; load++) {
+		fluid_init(&fluid, spell, fifo_loads[load]);
+		for (int limit = 0; limit < FIFO_LIMITS; limit++)
+			model->at[load][limit] = fluid_loss(&fluid, FIFO_LIMIT(limit));
+	}
+}
+
+static int find_residuals(const gsl_vector *x, void *seen, gsl_vector *residuals)
+{
+	int loads = telling_loads(seen), n = 0;
+	struct spell spell[MAX_SPELLS];
+	struct losses model;
+
+	to_spells(x, spell);
+	find_losses(spell, loads, &model);
+	gsl_vector_set_zero(residuals);
+	for (int load = 0; load < loads; load++)
+		for (int limit = 0; limit < FIFO_LIMITS; limit++)
+			gsl_vector_set(residuals, n++, residual(seen, &model, load, limit));
+	for (int i = 0; i < PARAMETERS; i++)
+		gsl_vector_set(residuals, n++, RESTRAINT * gsl_vector_get(x, i));
+	for (int i = 0; i < MAX_SPELLS; i++) {
+		double apart = log(spell[i].duration / spell[i].share);
+
+		gsl_vector_set(residuals, n++, BEYOND_REACH * fmax(apart - log(RAREST_GAPS), 0));
+		gsl_vector_set(residuals, n++, BEYOND_REACH * fmin(apart, 0));
+	}
+	return GSL_SUCCESS;
+}
+
+static double between(double low, double high, u64 *random)
+{
+	return log(low) + log(high / low) * random_uniform(random);
+}
+
+/* A middling kind, a quiet one and a busy one. */
+static void draw_start(gsl_vector *x, u64 *random)
+{
+	double busy = between(1.5, 300, random);
+
+	gsl_vector_set(x, SHARE, between(0.2, 20, random));
+	gsl_vector_set(x, SHARE + 1, between(0.05, 2, random) - busy);
+	gsl_vector_set(x, MULTIPLE, between(0.01, 0.8, random));
+	gsl_vector_set(x, MULTIPLE + 1, busy);
+	gsl_vector_set(x, DURATION, between(3, 3000, random));
+	gsl_vector_set(x, DURATION + 1, between(3, 3000, random));
+	gsl_vector_set(x, DURATION + 2, between(3, 1000, random) - busy);
+}
+
+/* Moves @x downhill, and returns the length of the residuals there. */
+static double descend(gsl_multifit_nlinear_workspace *work, gsl_multifit_nlinear_fdf *problem,
+		      gsl_vector *x, int steps)
+{
+	int reason;
+
+	gsl_multifit_nlinear_init(x, problem, work);
+	gsl_multifit_nlinear_driver(steps, 1e-4, 1e-4, 0, NULL, NULL, &reason, work);
+	gsl_vector_memcpy(x, gsl_multifit_nlinear_position(work));
+	return gsl_blas_dnrm2(gsl_multifit_nlinear_residual(work));
+}
+
+static void search(const struct evidence *seen, struct spell *spell)
+{
+	gsl_multifit_nlinear_parameters how = gsl_multifit_nlinear_default_parameters();
+	gsl_multifit_nlinear_fdf problem = {
+		.f = find_residuals, .n = RESIDUALS, .p = PARAMETERS, .params = (void *)seen,
+	};
+	gsl_vector *x = gsl_vector_alloc(PARAMETERS), *best = gsl_vector_calloc(PARAMETERS);
+	gsl_error_handler_t *handler = gsl_set_error_handler_off();
+	gsl_multifit_nlinear_workspace *work;
+	double least = INFINITY;
+	u64 random = 0;
+
+	how.scale = gsl_multifit_nlinear_scale_levenberg;
+	how.solver = gsl_multifit_nlinear_solver_cholesky;
+	how.h_df = 1e-5;
+	work = gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &how, RESIDUALS, PARAMETERS);
+	for (int start = 0; start < STARTS; start++) {
+		double found;
+
+		draw_start(x, &random);
+		found = descend(work, &problem, x, FIRST_STEPS);
+		if (found < least) {
+			least = found;
+			gsl_vector_memcpy(best, x);
+		}
+	}
+	descend(work, &problem, best, LAST_STEPS);
+	to_spells(best, spell);
+	gsl_multifit_nlinear_free(work);
+	gsl_vector_free(best);
+	gsl_vector_free(x);
+	gsl_set_error_handler(handler);
+}
+
+static int by_multiple(const void *a, const void *b)
+{
+	const struct spell *first = a, *second = b;
+
+	return (first->multiple > second->multiple) - (first->multiple < second->multiple);
+}
+
+void fit_spells(const struct evidence *seen, struct flow *flow, struct losses *model)
+{
+	if (!seen->lost.at[0][0]) {
+		flow->nr_spells = 1;
+		flow->spell[0] = (struct spell){ 1, 1, 1 };
+		*model = (struct losses){};
+		return;
+	}
+	flow->nr_spells = MAX_SPELLS;
+	search(seen, flow->spell);
+	find_losses(flow->spell, FIFO_LOADS, model);
+	qsort(flow->spell, MAX_SPELLS, sizeof(*flow->spell), by_multiple);
+	for (int i = 0; i < MAX_SPELLS; i++)
+		flow->spell[i].duration /= flow_packet_rate(flow);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The spells that lose in a FIFO what a flow was seen to lose. */
+#ifndef _TWOLEVEL_FIT_SPELLS_H
+#define _TWOLEVEL_FIT_SPELLS_H
+
+#include "fifos.h"
+
+/* What FIFOs lost of a flow. */
+struct evidence {
+	double packets;
+	struct losses lost;
+};
+
+/* The root mean square of the logarithm of @model over what was seen. Losses
+ * count for less as they come near to what so few packets cannot tell from 0.
+ */
+double misfit(const struct evidence *seen, const struct losses *model);
+
+/* Sets the spells of @flow, which has its rate and sizes, and gives their losses. */
+void fit_spells(const struct evidence *seen, struct flow *flow, struct losses *model);
+
+#endif /* _TWOLEVEL_FIT_SPELLS_H */
