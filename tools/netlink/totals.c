@@ -34,6 +34,9 @@ static void add_growth(struct tc_twolevel_counters *sum, const struct tc_twoleve
 	sum->refused_cross += now->refused_cross - before->refused_cross;
 	sum->refused_other += now->refused_other - before->refused_other;
 	sum->evicted += now->evicted - before->evicted;
+	sum->expired += now->expired - before->expired;
+	sum->offered_segments += now->offered_segments - before->offered_segments;
+	sum->sent_segments += now->sent_segments - before->sent_segments;
 	sum->marked += now->marked - before->marked;
 	sum->wait_packets += now->wait_packets - before->wait_packets;
 	sum->wait_total_us += now->wait_total_us - before->wait_total_us;
