@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # "make deps GOAL..." installs Debian's packages for those goals, and "make deps"
-# alone those for CI and the benchmarks.
-# Users who only install need just "make build-deps".
+# alone those for CI and the benchmarks. To install takes just "make build-deps".
 
 packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel = bc bison flex libssl-dev

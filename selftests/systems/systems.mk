@@ -6,6 +6,12 @@ RELEASES := bookworm trixie unstable
 ARCHITECTURES := arm64 armhf s390x
 in_debian := selftests/systems/debian.sh
 
+$(foreach goal,$(RELEASES) drop-reasons without-apt,$(eval packages.test-$(goal) = debootstrap git))
+packages.arm = $(packages.guest) git qemu-system-arm
+packages.test-arm64 = $(packages.arm) gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+packages.test-armhf = $(packages.arm) gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
+packages.test-s390x = git qemu-user gcc-s390x-linux-gnu libc6-dev-s390x-cross
+
 .PHONY: $(RELEASES:%=test-%) $(ARCHITECTURES:%=test-%) test-drop-reasons test-without-apt \
 	foreign-packages
 
