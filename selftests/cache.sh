@@ -52,7 +52,7 @@ unpack()
 	local deb
 
 	mkdir -p "$dir"/usr/{bin,lib,sbin}
-	ln -sf usr/{bin,lib,sbin} "$dir"
+	ln -sf usr/{bin,lib,sbin} -t "$dir"
 	(cd "$dir" && apt-get "${apt_options[@]}" download "$@")
 	for deb in "$dir"/*.deb; do
 		dpkg-deb --fsys-tarfile "$deb" | tar -C "$dir" -x --keep-directory-symlink

@@ -30,15 +30,25 @@ find_kernels()
 		{ echo "apt knows no kernel for amd64: run make deps" >&2; return 1; }
 }
 
-# Releases split a kernel into packages in different ways, but its number is in the name of each.
+# Releases split a kernel into packages in different ways, but its number is in the
+# name of each. This prints that of the build's tools, which must be the host's.
+unpack_kernel()
+{
+	local packages
+
+	[ -z "$architecture" ] || use_architecture "$architecture" >&2
+	packages=$(with_dependencies "linux-headers-$1" "linux-image-$1" | grep '^linux-.*[0-9]\.[0-9]')
+	# shellcheck disable=SC2046
+	unpack $(grep -v kbuild <<<"$packages") >&2
+	grep kbuild <<<"$packages"
+}
+
 debian_kernel()
 {
-	local packages release image
+	local tools release image
 
-	[ -z "$architecture" ] || use_architecture "$architecture"
-	packages=$(with_dependencies "linux-headers-$1" "linux-image-$1" | grep '^linux-.*[0-9]\.[0-9]')
-	# shellcheck disable=SC2086
-	unpack $packages
+	tools=$(unpack_kernel "$1")
+	unpack "$tools"
 	release=$(basename "$dir"/lib/modules/*)
 	ln -s "usr/src/linux-headers-$release" "$dir/build"
 	sed -Ei "s|([ =])/usr/src/|\1$dir/usr/src/|" "$dir/build/Makefile"
