@@ -13,13 +13,18 @@ top=$(realpath "$here/../..")
 describe_machine "$1"
 userland=$("$here/../vm/userland.sh" "${architecture:?$1 is unknown}")
 tree=$userland/src$top
+
+build()
+{
+	env -u MAKEFLAGS "PKG_CONFIG_SYSROOT_DIR=$userland" \
+		"PKG_CONFIG_LIBDIR=$userland/usr/lib/$triplet/pkgconfig:$userland/usr/share/pkgconfig" \
+		make -s "-j$(nproc)" "CC=$triplet-gcc --sysroot=$userland" "$@"
+}
+
 "$here/copy_tree.sh" "$tree"
 cd "$tree"
-env -u MAKEFLAGS "PKG_CONFIG_SYSROOT_DIR=$userland" \
-	"PKG_CONFIG_LIBDIR=$userland/usr/lib/$triplet/pkgconfig:$userland/usr/share/pkgconfig" \
-	make -s "-j$(nproc)" "CC=$triplet-gcc --sysroot=$userland" test-programs
-
 if [ -n "$flavour" ]; then
+	build test-programs UNIT_TESTS=
 	exec selftests/vm/run.sh --kernel "$1" --timeout 7200 selftests/qdisc/all.sh "${@:2}"
 fi
 programs=()
@@ -27,4 +32,5 @@ for source in selftests/unit/*_test.c; do
 	[[ $# = 1 || " $* " = *" $(basename "$source" _test.c) "* ]] || continue
 	programs+=("build/${source%.c}")
 done
+build "${programs[@]}"
 EMULATOR=qemu-$1 QEMU_LD_PREFIX=$userland selftests/run.sh "${programs[@]}"
