@@ -7,7 +7,7 @@ UNIT_TESTS := $(call programs,unit)
 HOST_TESTS := $(UNIT_TESTS) $(wildcard selftests/cli/*_test.sh)
 QDISC_PROGRAMS := $(call programs,qdisc)
 
-.PHONY: test test-host test-debug test-programs soak demo
+.PHONY: test test-host test-debug test-programs soak
 
 HELPER_OBJECTS := $(call objects,$(filter-out tools/commands/main.c,$(HELPER_SOURCES)))
 
@@ -19,9 +19,6 @@ $(UNIT_TESTS): %: %.o build/libtests.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TL_LIBS) -lcmocka
 
 $(QDISC_PROGRAMS): %: %.o $(call objects,$(call support,qdisc)) build/libtests.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TL_LIBS)
-
-build/selftests/demo/flows: build/selftests/demo/flows.o $(HELPER_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TL_LIBS)
 
 quickly = echo "Building $(1)"; $(MAKE) -s -j$$(nproc) $(1)
@@ -44,7 +41,3 @@ SOAK_PACKETS ?= 10000000
 soak: userspace build/selftests/qdisc/soak_test
 	@selftests/vm/run.sh --kernel debug --real-time --timeout 21600 \
 		env SOAK_PACKETS=$(SOAK_PACKETS) selftests/qdisc/all.sh soak | selftests/count.sh
-
-demo:
-	@$(call quickly,userspace build/selftests/demo/flows)
-	@selftests/demo/demo.sh

@@ -1,129 +1,133 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# The same traffic through a 10 Mbit/s link, under tbf + prio and under twolevel:
-#
-#   [ sender ] --- veth --- [ router ] wan --- veth --- [ receiver ]
-#   192.0.2.2                       (the qdisc)         198.51.100.2
-#
-# Without arguments this asks the helper for a setting, and boots a guest in
-# which it runs again, with that setting.
-set -euo pipefail
+# One policy for a 10 Mbit/s link, written as well as each of four qdiscs allows,
+# and the same real senders under each. It boots a guest, in which it runs again.
+# shellcheck source=../senders/cases.sh
+. "$(dirname "$0")/../senders/cases.sh"
+set -eo pipefail
 
-here=$(dirname "$(realpath "$0")")
-top=$(realpath "$here/../..")
-rate=10mbit
-seconds=10
-# The least buffer would leave excess one place, in which TCP gets nowhere.
-given="rate $rate excess 20"
+QDISCS=(prio htb cake twolevel)
+CONTRACT="contract dscp af21 tcp cubic start 1"
+FLOWS=("$VOICE" "orders dscp af11 rate 100kbit size 300" "$CONTRACT"
+       "upload tcp cubic start 1" "upload6 tcp cubic ipv6 start 1.2" "flood dscp af42 rate 12mbit")
+declare -A table
 
-# As in traffic.csv, with the flood at 12 Mbit/s. The upload is TCP.
-udp_flows=(46:500e3:200 10:3e6:1000 36:12e6:1000)
-labels=("voice   EF    band 0 committed   0.5"
-	"orders  AF11  band 2 committed   3.0"
-	"flood   AF42  band 1 excess     12.0"
-	"upload  none  band 2 excess      TCP")
-
-build_network()
+lines_prio()
 {
-	ip -batch - <<-EOF
-		netns add sender
-		netns add router
-		netns add receiver
-		link add lan netns router type veth peer name eth0 netns sender
-		link add wan netns router type veth peer name eth0 netns receiver
-	EOF
-	ip netns exec router sh -c 'echo 1 >/proc/sys/net/ipv4/ip_forward'
-	printf '%s\n' "addr add 192.0.2.1/24 dev lan" "addr add 198.51.100.1/24 dev wan" \
-		"link set lan up" "link set wan up" | ip -n router -batch -
-	for host in sender:192.0.2 receiver:198.51.100; do
-		printf '%s\n' "addr add ${host#*:}.2/24 dev eth0" "link set eth0 up" \
-			"route add default via ${host#*:}.1" | ip -n "${host%:*}" -batch -
-	done
-	ip netns exec receiver iperf3 --server --daemon
-	until ip netns exec receiver ss -Hltn | grep -q :5201; do
-		sleep 0.1
-	done
+	echo "qdisc add dev wan root handle 9: tbf rate 10mbit burst 1600 limit 1mb"
+	echo "qdisc add dev wan parent 9:1 handle 1: prio bands 4 priomap$(printf ' 3%.0s' {1..16})"
+	echo "qdisc add dev wan parent 1:3 handle 3: tbf rate 6mbit burst 4kb latency 15ms"
+	echo "qdisc add dev wan parent 1:4 fq_codel limit 100"
+	dscp_filters 46 flowid 1:1
+	dscp_filters 10 flowid 1:2
+	dscp_filters 18 flowid 1:3
 }
 
-# The same bands as twolevel's default map, and each may hold all of $1 packets.
-attach_prio()
+lines_htb()
 {
-	tc -n router -batch - <<-EOF
-		qdisc replace dev wan root handle 10: tbf rate $rate burst 1600 limit 1mb
-		qdisc add dev wan parent 10:1 handle 20: prio priomap 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2
-		qdisc add dev wan parent 20:1 pfifo limit $1
-		qdisc add dev wan parent 20:2 pfifo limit $1
-		qdisc add dev wan parent 20:3 pfifo limit $1
-		filter add dev wan parent 20: prio 1 protocol arp matchall classid 20:1
-		filter add dev wan parent 20: prio 2 protocol ip u32 match ip dsfield 0xb8 0xfc classid 20:1
-		filter add dev wan parent 20: prio 2 protocol ip u32 match ip dsfield 0x90 0xfc classid 20:2
-	EOF
+	htb_root 10000
+	htb_class 10 500 10000 0 46
+	htb_class 20 500 10000 1 10
+	LEAF="bfifo limit 16kb" htb_class 30 6000 10000 2 18
+	LEAF="fq_codel limit 100" htb_class 40 3000 10000 2
 }
 
-# Prints loss, delay and throughput, a line for each flow. The flood starts once
-# the upload has connected, which it could not do later.
+# The filter takes the flood out of the tin that it would share with the contract.
+lines_cake()
+{
+	echo "qdisc add dev wan root handle 1: cake bandwidth 10mbit diffserv4 rtt 50ms"
+	dscp_filters 36 action skbedit priority 1:2
+}
+
+lines_twolevel()
+{
+	echo "qdisc add dev wan root handle 1: twolevel rate 10mbit deadline 20ms strict 1" \
+		"map af21:3 band 3 cir 6mbit cbs 64kb"
+	echo "qdisc add dev wan parent 1:3 fq_codel limit 100"
+}
+
 measure()
 {
-	ip netns exec sender iperf3 --client 198.51.100.2 --json --omit 1 --time $seconds \
-		--logfile "$TMPDIR/$1.json" &
-	until [ "$(ip netns exec receiver ss -Htn state established | wc -l)" = 2 ]; do
-		sleep 0.05
+	local key lines
+
+	lines=$("lines_$1")
+	table[$1.lines]=$(wc -l <<<"$lines")
+	replace_qdisc wan "$lines"
+	run_flows 3 6 "${FLOWS[@]}"
+	for key in "${!got[@]}"; do
+		table[$1.$key]=${got[$key]}
 	done
-	sleep 0.9
-	"$top/build/selftests/demo/flows" $seconds "${udp_flows[@]}"
-	wait
-	jq -r '.end | .streams[0].sender as $s | [
-		100 * $s.retransmits / ($s.retransmits + $s.bytes / 1448 + 1e-9), $s.mean_rtt / 1e3,
-		.sum_received.bits_per_second / 1e6] | join(" ")' "$TMPDIR/$1.json"
+	run_flows 2 1 "alone ${CONTRACT#* }"
+	for key in loss mbit worst; do
+		table[$1.alone.$key]=${got[alone.$key]}
+	done
 }
 
-print_results()
+# print_row FLOW LABEL
+print_row()
 {
-	local row prio twolevel
+	local qdisc
 
-	printf '\n%36s   %-26s   %s\n' offered "tbf + prio" twolevel
-	printf '%36s' Mbit/s
-	printf '   %7s %9s %8s' loss delay Mbit/s loss delay Mbit/s
+	printf '%-17s' "$2"
+	for qdisc in "${QDISCS[@]}"; do
+		printf '  %4s%% %5s %6s' "$(rounded 1 "${table[$qdisc.$1.loss]}")" \
+			"$(rounded 2 "${table[$qdisc.$1.mbit]}")" "$(rounded 1 "${table[$qdisc.$1.worst]}")"
+	done
 	echo
-	for row in "${labels[@]}"; do
-		read -r -a prio <&3
-		read -r -a twolevel <&4
-		printf '%s' "$row"
-		printf '   %6.2f%% %6.1f ms %8.2f' "${prio[@]}" "${twolevel[@]}"
-		echo
-	done 3<"$TMPDIR/prio" 4<"$TMPDIR/twolevel"
-	echo "For TCP, loss is the share retransmitted and delay is the round trip."
-	echo "Nothing is promised to the upload, and the flood outranks it under both."
 }
 
-in_guest()
+print_table()
 {
-	echo "[3/5] Linux $(uname -r) is up; making sender, router and receiver"
-	build_network
-	echo "[4/5] $seconds s of traffic through tbf + prio"
-	[[ $* =~ limit\ ([0-9]+) ]]
-	attach_prio "${BASH_REMATCH[1]}"
-	measure prio >"$TMPDIR/prio"
-	echo "[5/5] $seconds s of traffic through twolevel"
-	tc -n router qdisc replace dev wan root twolevel "$@"
-	measure twolevel >"$TMPDIR/twolevel"
+	local qdisc
 
-	print_results
-	printf '\n$ %s\n' "tc qdisc replace dev wan root twolevel $*" "tc -s qdisc show dev wan"
-	tc -n router -s qdisc show dev wan
-	# The point of it all, so that a demo that shows nothing fails.
-	awk 'NR <= 2 && $1 > 0 { exit 1 }' "$TMPDIR/twolevel"
-	awk 'NR == 2 && $1 < 50 { exit 1 }' "$TMPDIR/prio"
+	printf '\n%17s' ""
+	printf '   %17s' "tbf + prio" "htb + fq_codel" "cake diffserv4" twolevel
+	printf '\n%17s' ""
+	printf '   loss  Mb/s  worst%.0s' "${QDISCS[@]}"
+	echo
+	print_row voice "voice      EF"
+	print_row orders "orders     AF11"
+	print_row contract "contract   AF21"
+	print_row upload "upload     none"
+	print_row upload6 "upload     none"
+	print_row flood "flood      AF42"
+	print_row alone "contract, alone"
+	printf '%-17s' "lines of tc"
+	for qdisc in "${QDISCS[@]}"; do
+		printf '   %17d' "${table[$qdisc.lines]}"
+	done
+	echo
 }
 
-if [ $# != 0 ]; then
-	in_guest "$@"
-	exit
+if [ "${1:-}" != --guest ]; then
+	echo "Building the module, and booting Debian's kernel in QEMU"
+	exec "$top/selftests/vm/run.sh" "$top/selftests/demo/demo.sh" --guest
 fi
-echo "[1/5] twolevel recommend selftests/demo/traffic.csv $given"
-# shellcheck disable=SC2086 # The words are to be split.
-words=$("$top/build/twolevel" recommend --json "$here/traffic.csv" $given | jq -r .tc)
-echo "[2/5] Building the module, and booting Debian's kernel in QEMU"
-# shellcheck disable=SC2086
-"$top/selftests/vm/run.sh" --kernel 6.1 "$here/demo.sh" $words
+
+cat <<EOF
+Linux $(uname -r): sender -> router -> receiver, 10 Mbit/s, 20 ms of round trip.
+Voice and orders are committed. The contract is TCP that has bought 6 Mbit/s, and may
+use an idle link. Two TCP uploads and a UDP flood of 12 Mbit/s share what is left.
+
+EOF
+lines_twolevel | sed 's/^/tc /'
+echo
+rig_up 20ms
+for qdisc in "${QDISCS[@]}"; do
+	echo "Sending through $qdisc"
+	measure "$qdisc"
+done
+print_table
+cat <<EOF
+
+"worst" is the longest that a packet waited, in ms. Where the peers win:
+- htb keeps the same promises, with shorter waits for the contract and the uploads.
+- cake keeps the uploads' wait lowest, but has no way to sell a rate.
+- htb and tbf send a small packet at once; cake and twolevel wait for the line to be free.
+EOF
+
+# So that a demo that shows nothing fails.
+expect_that "${table[twolevel.voice.loss]} + ${table[twolevel.orders.loss]} == 0"
+expect_that "${table[twolevel.contract.mbit]} > 5.7 && ${table[twolevel.alone.mbit]} > 9.3"
+expect_that "${table[twolevel.upload.mbit]} + ${table[twolevel.upload6.mbit]} > 1"

@@ -43,6 +43,12 @@ router_tc()
 	printf '%s\n' "$@" | tc -n router -batch -
 }
 
+# replace_qdisc DEVICE LINES: runs them once the router's device has no qdisc.
+replace_qdisc()
+{
+	router_tc "qdisc replace dev $1 root handle fff: pfifo" "qdisc del dev $1 root" "$2"
+}
+
 # addresses DEVICE IPV4 IPV6
 addresses()
 {
@@ -88,7 +94,7 @@ rig_up()
 	host_up receiver 198.51.100. 2001:db8:2::
 	tc -n receiver qdisc add dev eth0 root netem delay "$1" limit 100000
 	# So that neighbours are known.
-	run_flows 0 2 "hello rate 8kbit steady" "hello6 rate 8kbit steady ipv6"
+	run_flows 0 2 "hello rate 1kbit size 100 steady" "hello6 rate 1kbit size 100 steady ipv6"
 }
 
 # run_flows WARM_UP SECONDS FLOW...: see flows.c. Leaves each figure in got[NAME.KEY].
@@ -115,6 +121,12 @@ run_flows()
 			got[$name.${figure%=*}]=${figure#*=}
 		done
 	done <<<"$lines"
+}
+
+# rounded DECIMALS FIGURE
+rounded()
+{
+	[ "$2" = none ] && echo - || printf '%.*f' "$1" "$2"
 }
 
 # calculate EXPRESSION: in awk's arithmetic.
