@@ -2,58 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # How long the helper takes, at the usual size and at ten times that. Each time is
-# the whole process's, and the best of a few runs. It needs 1 GB in $TMPDIR. Exits
+# the whole process's, and the best of a few runs. It needs 200 MB in $TMPDIR. Exits
 # with 1 if a target is missed.
-set -euo pipefail
-shopt -s inherit_errexit
+# shellcheck source=helper_lib.sh
+. "$(dirname "$0")/helper_lib.sh"
 
-top=$(realpath "$(dirname "$0")/../..")
-PATH=$top/build:$top/build/selftests/bench:$PATH
 examples=$top/Documentation/examples
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
-missed=0
-
-calc()
-{
-	awk "BEGIN { print ($1) }"
-}
-
-# measure RUNS COMMAND...: sets seconds, cpu and mib, and leaves the output in "out".
-measure()
-{
-	local run
-
-	rm -f took
-	for ((run = 0; run < $1; run++)); do
-		stopwatch took "${@:2}" >out
-	done
-	read -r seconds cpu mib < <(sort -g took)
-}
-
-# row WORK VALUE UNIT [OPERATOR TARGET]: the ratio is below 1 if the target is met.
-row()
-{
-	local ratio
-
-	printf '%-60s %9.4g %-7s' "$1" "$2" "$3"
-	if [ $# -gt 3 ]; then
-		ratio=$(calc "\"$4\" == \"<\" ? $2 / $5 : $5 / $2")
-		printf ' %s %-5.4g %6.2f' "$4" "$5" "$ratio"
-		if [ "$(calc "$ratio > 1")" = 1 ]; then
-			printf '  MISSED'
-			missed=1
-		fi
-	fi
-	echo
-}
-
-# growth BEFORE AFTER NEEDED: half as much again as the method needs is let pass as noise.
-growth()
-{
-	row "  growth; the method needs $3" "$(calc "$2 / $1")" times '<' "$(calc "1.5 * $3")"
-}
 
 table()
 {
@@ -68,7 +22,8 @@ expect()
 
 bench_exact()
 {
-	local analyze=(twolevel analyze --json "$examples/two-levels.csv" rate 100mbit excess 80%)
+	local analyze=(twolevel analyze --json --method exact "$examples/two-levels.csv" rate 100mbit
+		       excess 80%)
 	local usual
 
 	measure 9 "${analyze[@]}" limit 999
@@ -80,7 +35,7 @@ bench_exact()
 	row "the same at limit 10,000" "$seconds" s '<' 3
 	row "  memory" "$mib" MiB '<' 64
 	growth "$usual" "$seconds" 100
-	measure 1 "${analyze[@]}" limit 100000
+	measure 1 "${analyze[@]}" --method auto limit 100000
 	row "the same at limit 100,000, where the waits are $(jq -r '.bands[1].wait_method' out)" \
 		"$seconds" s
 }
@@ -143,35 +98,9 @@ bench_simulate()
 		"$(jq '.flows[0] | .loss_interval[1] / .loss' out)" times '<' 2
 }
 
-bench_fit()
-{
-	local snaplen bare usual memory
-
-	for snaplen in 80 1500; do
-		write_capture 1e9 $snaplen >capture
-		measure 3 read_capture capture
-		bare=$seconds
-		measure 3 twolevel fit capture
-		row "fit, 1 GB of packets cut to $snaplen bytes" "$seconds" s
-		row "  over a bare libpcap loop" "$(calc "$seconds / $bare")" times '<' 2
-	done
-	rm capture
-
-	# Through a pipe the writer sets the pace, so these are CPU times.
-	measure 1 twolevel fit - < <(write_capture 1e9 1500)
-	usual=$cpu memory=$mib
-	measure 1 read_capture - < <(write_capture 1e10 1500)
-	bare=$cpu
-	measure 1 twolevel fit - < <(write_capture 1e10 1500)
-	row "fit, 10 GB through a pipe: CPU time" "$cpu" s
-	row "  over a bare libpcap loop" "$(calc "$cpu / $bare")" times '<' 2
-	growth "$usual" "$cpu" 10
-	row "  memory, against that for 1 GB and a tenth" "$mib" MiB '<' "$(calc "1.1 * $memory")"
-}
-
-printf '%-60s %17s %7s %6s\n' "The helper" 'measured        ' 'target ' ratio
+heading "The helper"
 bench_exact
 bench_recommends
 bench_simulate
 bench_fit
-exit $missed
+exit "$missed"

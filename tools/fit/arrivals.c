@@ -6,35 +6,54 @@
 
 #define CLEAR_SIGMAS	4
 #define LEAST_BURST	1.02
+#define ALIKE		0.1
 
-#define FEWEST_SIMULATED	20000	/* packets */
-#define MOST_SIMULATED		200000
-
-/* Seven parameters fit a flow's chance ups and downs better than one does. So
- * a burst is as good as spells if it is nearly as good; the nearer, the more packets.
- */
-#define NEARLY		0.1
-#define CHANCE		8
+#define RUNS		6
+#define LONGEST_RUN	16384	/* packets */
+#define CHANCE		2.5	/* times the misfit of a run */
+#define NEAR_ENOUGH	0.05
 
 #define TELLING_LOSS	1e-3
 #define TELLING_PACKETS	10
 #define WORST_RATIO	1e6
 
-double burst_of(double dispersion, double windows, double packets)
+double burst_of(struct dispersion d)
 {
-	double burst = (dispersion + 1) / 2;
+	double burst = (d.value + 1) / 2;
 
-	if (dispersion < 1 + CLEAR_SIGMAS * sqrt(3 / windows + 1 / packets) || burst < LEAST_BURST)
+	if (d.value < 1 + CLEAR_SIGMAS * sqrt(3 / d.windows + 1 / d.packets) || burst < LEAST_BURST)
 		return 1;
 	return fmin(burst, MAX_BURST);
 }
 
-static bool bursts_will_do(const struct flow_fit *fit, const struct losses *of_bursts)
+/* Chance decides which bursts share a window, but their sizes are the same for both. */
+bool are_alike(struct dispersion a, struct dispersion b)
 {
-	const struct evidence *seen = &fit->seen;
+	double sigma = sqrt(3 / a.windows + 3 / b.windows);
 
-	return misfit(seen, of_bursts) <
-	       misfit(seen, &fit->model) + NEARLY + CHANCE / sqrt(seen->packets);
+	return a.value > 0.5 && b.value > 0.5 &&
+	       fabs(log(a.value / b.value)) < ALIKE + CLEAR_SIGMAS * sigma;
+}
+
+/* Sets @mean to the loss of the flow's bursts. Returns how far from that they
+ * would come by chance, in as many @packets as were seen.
+ */
+static double simulate_bursts(const struct flow *flow, double packets, struct losses *mean)
+{
+	double length = fmin(packets, LONGEST_RUN), squares = 0;
+	struct evidence run[RUNS];
+	u64 random = 0;
+
+	for (int i = 0; i < RUNS; i++) {
+		run[i].packets = packets;
+		fifos_simulate(flow, length, &random, &run[i].lost);
+		for (int load = 0; load < FIFO_LOADS; load++)
+			for (int limit = 0; limit < FIFO_LIMITS; limit++)
+				mean->at[load][limit] += run[i].lost.at[load][limit] / RUNS;
+	}
+	for (int i = 0; i < RUNS; i++)
+		squares += pow(misfit(&run[i], mean), 2);
+	return sqrt(squares / (RUNS - 1) * (length / packets + 1.0 / RUNS));
 }
 
 static void find_ratios(struct flow_fit *fit)
@@ -57,24 +76,27 @@ static void find_ratios(struct flow_fit *fit)
 	fit->median_ratio = gsl_stats_median(ratio, 1, nr);
 }
 
+/* Seven parameters would fit a flow's chance ups and downs better than one does.
+ * So bursts are kept if they miss by no more than chance would.
+ */
+static bool bursts_will_do(const struct flow *flow, struct flow_fit *fit)
+{
+	double chance = simulate_bursts(flow, fit->seen.packets, &fit->model);
+
+	return !is_steady(&fit->seen) &&
+	       misfit(&fit->seen, &fit->model) < CHANCE * chance + NEAR_ENOUGH;
+}
+
 void fit_arrivals(struct flow *flow, struct flow_fit *fit, enum arrivals as)
 {
-	u64 simulated = clamp_t(double, fit->seen.packets, FEWEST_SIMULATED, MOST_SIMULATED);
-	struct losses of_bursts = {};
-
 	flow->burst = fit->burst;
 	if (!fit->seen.packets)
 		return;
-	if (as != AS_SPELLS)
-		fifos_simulate(flow, simulated, &of_bursts);
-	if (as != AS_BURSTS)
-		fit_spells(&fit->seen, flow, &fit->model);
-	if (as == AS_BURSTS ||
-	    (as == AS_FITS_BEST && flow->nr_spells > 1 && bursts_will_do(fit, &of_bursts))) {
-		flow->nr_spells = 0;
-		fit->model = of_bursts;
-	} else {
+	if (as == AS_BURSTS) {
+		simulate_bursts(flow, fit->seen.packets, &fit->model);
+	} else if (as == AS_SPELLS || !bursts_will_do(flow, fit)) {
 		flow->burst = 1;
+		fit_spells(&fit->seen, flow, &fit->model);
 	}
 	find_ratios(fit);
 }

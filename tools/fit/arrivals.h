@@ -6,7 +6,7 @@
 #include "spells.h"
 
 /* Fewer cannot tell one model from another. */
-#define FEWEST_JUDGED	200	/* packets */
+#define FEWEST_JUDGED	300	/* packets */
 
 struct flow_fit {
 	u64 packets, bytes;	/* as recorded */
@@ -24,12 +24,17 @@ struct fit {
 	struct flow_fit *flow;	/* for free() */
 };
 
-/*
- * For geometric bursts at Poisson instants, the variance of the packets in any window
- * is (2 x burst - 1) times their mean. That ratio is @dispersion, over so many
- * @windows and @packets. The burst is 1 unless it is clearly more.
- */
-double burst_of(double dispersion, double windows, double packets);
+/* For geometric bursts at Poisson instants this is 2 x burst - 1, in any window. */
+struct dispersion {
+	double value;		/* the variance of the packets in a window, over their mean */
+	double windows, packets;
+};
+
+/* Is 1 unless it is clearly more. */
+double burst_of(struct dispersion d);
+
+/* Might the same bursts give both? */
+bool are_alike(struct dispersion a, struct dispersion b);
 
 enum arrivals { AS_BURSTS, AS_SPELLS, AS_FITS_BEST };
 

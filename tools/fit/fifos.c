@@ -7,7 +7,7 @@
 #include "tools/base/memory.h"
 #include "tools/base/random.h"
 
-#define RING_START(index)	(FIFO_LIMIT(index) - FIFO_LIMIT(0))
+#define RING_START(index)	((8U << (index)) - 8)
 
 const double fifo_loads[FIFO_LOADS] = { 0.95, 0.8, 0.65, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02 };
 
@@ -62,7 +62,7 @@ void fifos_offer(struct fifos *fifos, double time, double len)
 			}
 			*start = max(earliest, fifo->free_at);
 			fifo->free_at = *start + service;
-			fifo->oldest = (fifo->oldest + 1) & (FIFO_LIMIT(limit) - 1);
+			fifo->oldest = fifo->oldest + 1 < fifo_limit(load, limit) ? fifo->oldest + 1 : 0;
 			all_free_at = max(all_free_at, fifo->free_at);
 		}
 		speed->all_free_at = all_free_at;
@@ -77,7 +77,7 @@ void fifos_pour(struct fifos *fifos, double packets, double served)
 			struct fifo *fifo = &fifos->speed[load].fifo[limit];
 			double held = max(fifo->free_at + packets - served / fifo_loads[load], 0.0);
 
-			fifo->free_at = min_t(double, held, FIFO_LIMIT(limit));
+			fifo->free_at = min_t(double, held, fifo_limit(load, limit));
 			fifo->lost += held - fifo->free_at;
 		}
 	}
@@ -101,16 +101,15 @@ static double draw_size(const struct size_law *law, u64 *random)
 	return law->mix[i].bytes;
 }
 
-void fifos_simulate(const struct flow *flow, u64 packets, struct losses *losses)
+void fifos_simulate(const struct flow *flow, u64 packets, u64 *random, struct losses *losses)
 {
 	struct fifos *fifos = fifos_new(flow->size.mean);
 	double time = 0;
-	u64 random = 0;
 
 	while (packets--) {
-		if (random_uniform(&random) * flow->burst < 1)
-			time += flow->burst * random_exponential(&random);
-		fifos_offer(fifos, time, draw_size(&flow->size, &random));
+		if (random_uniform(random) * flow->burst < 1)
+			time += flow->burst * random_exponential(random);
+		fifos_offer(fifos, time, draw_size(&flow->size, random));
 	}
 	fifos_losses(fifos, losses);
 	free(fifos);

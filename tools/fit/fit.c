@@ -13,12 +13,13 @@
 
 /* The burst is measured in whole windows: as long as they can be, up to
  * LONGEST_WINDOW_NS, while there are enough. Longer ones overrule them if they
- * clearly show more, as when a burst takes a while.
+ * clearly show more, as when a burst takes a while. The finest hold one packet each.
  */
-#define SCALES			2
+enum { USUAL, LONGER, FINEST, SCALES };
+
 #define LONGEST_WINDOW_NS	50e6
 #define ENOUGH_WINDOWS		4096
-#define SCALE_SHIFT		4
+#define TIMES_LONGER		16
 #define CLEAR_GROWTH		1.5
 
 #define PACKETS_PER_PROGRESS	65536
@@ -27,6 +28,8 @@
  * variance, so that a call that starts or ends is no burst.
  */
 struct windows {
+	u64 nr;
+	double per_ns;
 	u64 number;		/* of the one that is being filled */
 	double packets, before;	/* in that, and in the one before */
 	double squares;
@@ -43,7 +46,6 @@ struct job {
 	const struct capture *capture;
 	const struct capture_counts *counts;
 	bool split;
-	u64 nr_windows;		/* at the first scale */
 	struct tally *tally;	/* by mark */
 };
 
@@ -64,61 +66,76 @@ static void move_to_window(struct windows *w, u64 number)
 
 static void count(const struct job *job)
 {
-	double windows_per_ns = job->nr_windows / (job->counts->ns + 1.0);
 	struct capture_player player = { job->capture };
 	struct capture_packet packet;
+	u32 len;
 
 	while (capture_next(&player, &packet)) {
-		u64 window = min_t(u64, packet.time * windows_per_ns, job->nr_windows - 1);
 		struct tally *tally = &job->tally[packet.mark];
-		u32 len, segments = 0;
 
-		for (; (len = take_segment(&packet, job->split)); segments++) {
+		while ((len = take_segment(&packet, job->split))) {
 			sizes_add(&tally->sizes, len);
+			tally->packets++;
 			tally->bytes += len;
-		}
-		tally->packets += segments;
-		for (int scale = 0; scale < SCALES; scale++) {
-			move_to_window(&tally->windows[scale], window >> scale * SCALE_SHIFT);
-			tally->windows[scale].packets += segments;
 		}
 	}
 }
 
-static void run_fifos(const struct job *job)
+static void prepare(struct tally *tally, double ns)
+{
+	struct windows *w = tally->windows;
+
+	w[USUAL].nr = fmax(ns / LONGEST_WINDOW_NS, ENOUGH_WINDOWS);
+	w[LONGER].nr = w[USUAL].nr / TIMES_LONGER;
+	w[FINEST].nr = max(tally->packets, w[USUAL].nr);
+	for (int scale = 0; scale < SCALES; scale++)
+		w[scale].per_ns = w[scale].nr / ns;
+	if (tally->packets >= FEWEST_JUDGED)
+		tally->fifos = fifos_new(tally->bytes / ns);
+}
+
+static void offer(struct tally *tally, double time, u32 len)
+{
+	for (struct windows *w = tally->windows; w < tally->windows + SCALES; w++) {
+		move_to_window(w, min_t(u64, (s64)(time * w->per_ns), w->nr - 1));
+		w->packets++;
+	}
+	if (tally->fifos)
+		fifos_offer(tally->fifos, time, len);
+}
+
+static void follow(const struct job *job)
 {
 	struct capture_player player = { job->capture };
 	struct capture_packet packet;
 	u32 len;
 
-	for (struct tally *t = job->tally; t < job->tally + job->counts->nr_marks; t++)
-		if (t->packets >= FEWEST_JUDGED)
-			t->fifos = fifos_new((double)t->bytes / job->counts->ns);
+	for (u32 mark = 0; mark < job->counts->nr_marks; mark++)
+		prepare(&job->tally[mark], job->counts->ns);
 	while (capture_next(&player, &packet)) {
-		struct fifos *fifos = job->tally[packet.mark].fifos;
-
-		while (fifos && (len = take_segment(&packet, job->split)))
-			fifos_offer(fifos, packet.time, len);
+		while ((len = take_segment(&packet, job->split)))
+			offer(&job->tally[packet.mark], packet.time, len);
 		if (unlikely(player.packets % PACKETS_PER_PROGRESS == 1))
 			progress("fitting", (double)player.packets / job->counts->packets);
 	}
 }
 
-static double find_burst(const struct job *job, struct tally *tally)
+/* Returns whether the windows of all lengths agree on it. */
+static bool find_burst(struct tally *tally, double *burst)
 {
-	double burst = 1;
+	struct dispersion at[SCALES];
 
 	for (int scale = 0; scale < SCALES; scale++) {
-		u64 windows = job->nr_windows >> scale * SCALE_SHIFT;
 		struct windows *w = &tally->windows[scale];
-		double found;
 
-		move_to_window(w, windows);
-		found = burst_of(w->squares / 2 / tally->packets, windows, tally->packets);
-		if (!scale || found > CLEAR_GROWTH * burst)
-			burst = found;
+		move_to_window(w, w->nr);
+		at[scale] = (struct dispersion){ w->squares / 2 / tally->packets, w->nr,
+						 tally->packets };
 	}
-	return burst;
+	*burst = burst_of(at[USUAL]);
+	if (burst_of(at[LONGER]) > CLEAR_GROWTH * *burst)
+		*burst = burst_of(at[LONGER]);
+	return are_alike(at[USUAL], at[LONGER]) && are_alike(at[USUAL], at[FINEST]);
 }
 
 /* "ef", "dscp4", "pcp5de", "arp". */
@@ -144,6 +161,7 @@ static void fit_mark(const struct job *job, const struct tl_config *config, u32 
 	const struct capture_mark *mark = &job->counts->mark[index];
 	bool by_dscp = config->settings.classify == TC_TWOLEVEL_CLASSIFY_DSCP;
 	struct tally *tally = &job->tally[index];
+	bool may_be_bursts;
 
 	flow->name = mark_name(config, mark->key);
 	flow->dscp = by_dscp && mark->key < TL_DSCPS ? (int)mark->key : -1;
@@ -152,13 +170,14 @@ static void fit_mark(const struct job *job, const struct tl_config *config, u32 
 	flow->rate = 8.0 * tally->bytes * NSEC_PER_SEC / job->counts->ns;
 	sizes_fit(&tally->sizes, &flow->size);
 
-	*fit = (struct flow_fit){ mark->packets, mark->bytes, find_burst(job, tally) };
+	*fit = (struct flow_fit){ mark->packets, mark->bytes };
+	may_be_bursts = find_burst(tally, &fit->burst);
 	if (tally->fifos) {
 		fit->seen.packets = tally->packets;
 		fifos_losses(tally->fifos, &fit->seen.lost);
 		free(tally->fifos);
 	}
-	fit_arrivals(flow, fit, AS_FITS_BEST);
+	fit_arrivals(flow, fit, may_be_bursts ? AS_FITS_BEST : AS_SPELLS);
 }
 
 /* A table is most often for a link that splits giants, so that is what no rate means. */
@@ -174,13 +193,11 @@ void capture_fit(struct capture *capture, const struct tl_config *config, struct
 	const struct capture_counts *counts = capture_counts(capture);
 	struct flow_fit *fits = allocate(counts->nr_marks, sizeof(*fits));
 	struct job job = {
-		capture, counts, splits(config),
-		max_t(u64, counts->ns / LONGEST_WINDOW_NS, ENOUGH_WINDOWS) >> SCALE_SHIFT << SCALE_SHIFT,
-		allocate(counts->nr_marks, sizeof(*job.tally)),
+		capture, counts, splits(config), allocate(counts->nr_marks, sizeof(*job.tally)),
 	};
 
 	count(&job);
-	run_fifos(&job);
+	follow(&job);
 	*traffic = (struct traffic){
 		.flow = allocate(counts->nr_marks, sizeof(*traffic->flow)),
 		.nr_flows = counts->nr_marks,

@@ -11,12 +11,26 @@
 #include "spells.h"
 #include "tools/base/random.h"
 
-#define STARTS		12
+#define STARTS		16
 #define FIRST_STEPS	15
 #define LAST_STEPS	100
 
-#define LEAST_LOSS	3e-4
-#define FEWEST_LOST	1	/* packets */
+/* Losses below this, and one packet, are all alike. */
+#define LEAST_LOSS	1e-4
+
+/* Real bursts have a longest, and exponential spells have none. To promise no loss
+ * where there was none would cost the fit where there was, so such cells count for
+ * less, as do those at loads and limits that few links have.
+ */
+#define LOSSLESS_WEIGHT	0.2
+#define HALF_LOSSLESS	3e-4
+#define LOW_LOAD	0.2
+#define LOW_LOAD_WEIGHT	0.4
+#define LONG_LIMIT	1024
+#define LONG_WEIGHT	0.3
+
+#define SMALL_MISS	0.1
+#define GROSS_MISS	0.1	/* the weight of a miss to the fourth power */
 
 /* Spells are kept within reach of a simulation: each kind must come often enough
  * to be met, and not so often that there are more spells than packets.
@@ -40,12 +54,16 @@ static int telling_loads(const struct evidence *seen)
 
 static double weight(const struct evidence *seen, int load, int limit)
 {
-	return seen->lost.at[load][limit] ? 1 : 0.5;
+	double lost = seen->lost.at[load][limit];
+
+	return (LOSSLESS_WEIGHT + (1 - LOSSLESS_WEIGHT) * lost / (lost + HALF_LOSSLESS)) *
+	       (fifo_loads[load] < LOW_LOAD ? LOW_LOAD_WEIGHT : 1) *
+	       (fifo_limit(load, limit) > LONG_LIMIT ? LONG_WEIGHT : 1);
 }
 
 static double residual(const struct evidence *seen, const struct losses *model, int load, int limit)
 {
-	double least = LEAST_LOSS + FEWEST_LOST / seen->packets;
+	double least = LEAST_LOSS + 1 / seen->packets;
 
 	return weight(seen, load, limit) *
 	       log((model->at[load][limit] + least) / (seen->lost.at[load][limit] + least));
@@ -62,6 +80,13 @@ double misfit(const struct evidence *seen, const struct losses *model)
 		}
 	}
 	return sqrt(squares / weights);
+}
+
+/* Its square is about |miss| + GROSS_MISS x miss^4: most cells come close, and none is far. */
+static double cost(double miss)
+{
+	return miss * sqrt(1 / sqrt(miss * miss + SMALL_MISS * SMALL_MISS) +
+			   GROSS_MISS * miss * miss);
 }
 
 static double parameter(const gsl_vector *x, int index)
@@ -94,7 +119,7 @@ static void find_losses(const struct spell *spell, int loads, struct losses *mod
 	for (int load = 0; load < loads; load++) {
 		fluid_init(&fluid, spell, fifo_loads[load]);
 		for (int limit = 0; limit < FIFO_LIMITS; limit++)
-			model->at[load][limit] = fluid_loss(&fluid, FIFO_LIMIT(limit));
+			model->at[load][limit] = fluid_loss(&fluid, fifo_limit(load, limit));
 	}
 }
 
@@ -109,7 +134,7 @@ static int find_residuals(const gsl_vector *x, void *seen, gsl_vector *residuals
 	gsl_vector_set_zero(residuals);
 	for (int load = 0; load < loads; load++)
 		for (int limit = 0; limit < FIFO_LIMITS; limit++)
-			gsl_vector_set(residuals, n++, residual(seen, &model, load, limit));
+			gsl_vector_set(residuals, n++, cost(residual(seen, &model, load, limit)));
 	for (int i = 0; i < PARAMETERS; i++)
 		gsl_vector_set(residuals, n++, RESTRAINT * gsl_vector_get(x, i));
 	for (int i = 0; i < MAX_SPELLS; i++) {
@@ -195,7 +220,7 @@ static int by_multiple(const void *a, const void *b)
 
 void fit_spells(const struct evidence *seen, struct flow *flow, struct losses *model)
 {
-	if (!seen->lost.at[0][0]) {
+	if (is_steady(seen)) {
 		flow->nr_spells = 1;
 		flow->spell[0] = (struct spell){ 1, 1, 1 };
 		*model = (struct losses){};

@@ -11,9 +11,13 @@ struct evidence {
 	struct losses lost;
 };
 
-/* The root mean square of the logarithm of @model over what was seen. Losses
- * count for less as they come near to what so few packets cannot tell from 0.
- */
+/* Even the smallest FIFO on the slowest link lost nothing. */
+static inline bool is_steady(const struct evidence *seen)
+{
+	return !seen->lost.at[0][0];
+}
+
+/* A weighted root mean square of the logarithm of @model over what was seen. */
 double misfit(const struct evidence *seen, const struct losses *model);
 
 /* Sets the spells of @flow, which has its rate and sizes, and gives their losses. */

@@ -25,8 +25,6 @@
 #define SCALES		4
 #define SCALE_SHIFT	4
 #define FEWEST_WINDOWS	25
-#define ALIKE_SIGMAS	4
-#define ALIKE		0.2
 
 /* A spool's data: what a class was offered. A record of NO_CLASS ends each reading. */
 union offered {
@@ -169,23 +167,20 @@ static void fit_sizes(const struct sums *sums, struct size_law *law)
 	size_law_finish_mix(law);
 }
 
-/* The variance of the packets in a window, over their mean. */
-static double dispersion(const struct sums *sums)
+static struct dispersion dispersion(const struct sums *sums)
 {
 	double rate = sums->n / sums->t;
+	double squares = sums->nn - 2 * rate * sums->nt + rate * rate * sums->tt;
 
-	return (sums->nn - 2 * rate * sums->nt + rate * rate * sums->tt) / fmax(sums->n, 1);
+	return (struct dispersion){ squares / fmax(sums->n, 1), sums->windows, sums->n };
 }
 
 static bool comes_in_bursts(const struct sums *sums)
 {
-	double first = dispersion(sums);
-
-	for (const struct sums *s = sums + 1; s < sums + SCALES && s->windows >= FEWEST_WINDOWS; s++)
-		if (fabs(log(fmax(dispersion(s), 1e-9) / first)) >
-		    ALIKE + ALIKE_SIGMAS * sqrt(2 / s->windows))
+	for (int scale = 1; scale < SCALES && sums[scale].windows >= FEWEST_WINDOWS; scale++)
+		if (!are_alike(dispersion(sums), dispersion(sums + scale)))
 			return false;
-	return first > 0.5;
+	return true;
 }
 
 static void fit_class(const struct measurement *m, u32 class, struct flow *flow,
@@ -200,9 +195,7 @@ static void fit_class(const struct measurement *m, u32 class, struct flow *flow,
 	flow->rate = 8 * sums->b / sums->t;
 	fit_sizes(sums, &flow->size);
 
-	*fit = (struct flow_fit){
-		sums->n, sums->b, burst_of(dispersion(sums), sums->windows, sums->n),
-	};
+	*fit = (struct flow_fit){ sums->n, sums->b, burst_of(dispersion(sums)) };
 	if (m->fifos[class]) {
 		fit->seen.packets = sums->n;
 		fifos_losses(m->fifos[class], &fit->seen.lost);

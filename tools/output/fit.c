@@ -7,7 +7,7 @@
 #define RAREST_SHOWN	1e-5
 #define POOR_RATIO	2
 
-/* Indices into the grid of FIFOs. */
+/* Indices into the grid of FIFOs. These loads have the same limits. */
 static const int shown_loads[] = { 1, 3, 5 }, shown_limits[] = { 1, 4, 7 };
 
 static const char *model_name(const struct flow *flow)
@@ -77,7 +77,7 @@ void fit_print_losses(FILE *out, const struct traffic *traffic, const struct fit
 		return;
 	fprintf(out, "What each flow loses alone in a FIFO:\n%11s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(shown_limits); j++)
-		fprintf(out, "%17s", text_of("limit %u", FIFO_LIMIT(shown_limits[j])).s);
+		fprintf(out, "%17s", text_of("limit %u", fifo_limit(1, shown_limits[j])).s);
 	fprintf(out, "\n%11s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(shown_limits); j++)
 		fprintf(out, "%17s", "model replay");
@@ -93,7 +93,7 @@ static void add_curve(struct panel *panel, int load, const double *loss, bool re
 
 	for (int limit = 0; limit < FIFO_LIMITS; limit++)
 		if (loss[limit] >= RAREST_SHOWN)
-			curve_add_point(curve, FIFO_LIMIT(limit),
+			curve_add_point(curve, fifo_limit(shown_loads[load], limit),
 					figure_of(replayed ? METHOD_REPLAY : METHOD_CLOSED_FORM,
 						  loss[limit]));
 }
@@ -136,7 +136,8 @@ static json_t *check_json(const struct flow_fit *fit)
 	for (int load = 0; load < FIFO_LOADS; load++)
 		for (int limit = 0; limit < FIFO_LIMITS; limit++)
 			json_array_append_new(cells, json_pack("{sf,si,sf,sf}",
-					      "load", fifo_loads[load], "limit", FIFO_LIMIT(limit),
+					      "load", fifo_loads[load],
+					      "limit", fifo_limit(load, limit),
 					      "model", fit->model.at[load][limit],
 					      "replay", fit->seen.lost.at[load][limit]));
 	return json_pack("{so?,so?,so}",
