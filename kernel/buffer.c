@@ -1,217 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The admission rules. An arrival passes if the occupancy of all bands stays
- * within its class's threshold, and no lower band's cross shuts it out. The
- * modes differ in what becomes of one that does not pass:
- *
- *   threshold  It is refused.
- *   pushout    It evicts packets of worse colors, if that makes room.
- *   overwrite  Unless committed, it waits on standby, where later arrivals
- *              overwrite it, and joins its band once it passes.
+ * What few packets meet in the buffer: standby, the deadline, and changes of settings.
  *
  * A band's deadline adds two rules at departure. A packet that has waited that
  * long is evicted, unless it is committed. If it is, only bands whose first
  * packet is committed are served until it has left.
- *
- * Nothing but a smaller limit evicts a committed packet. Loops run over classes,
- * or over the packets that they move; none scans a queue.
  */
 #include "buffer.h"
-
-#define ALL_CLASSES	(BIT_ULL(TL_CLASSES) - 1)
-
-#define for_each_class(class, classes)					\
-	for (u64 __left = (classes);					\
-	     __left && ((class) = __ffs64(__left), true); __left &= __left - 1)
-
-static u64 worse_classes(u32 class)
-{
-	return ALL_CLASSES & (ALL_CLASSES << (tl_color_of(class) + 1) * TL_BANDS);
-}
-
-static u32 worst_class(u64 classes)
-{
-	return fls64(classes) - 1;
-}
-
-static u32 safe_in(const struct tl_buffer *buf, u64 classes)
-{
-	u32 class, sum = 0;
-
-	for_each_class(class, classes & buf->busy)
-		sum += buf->bytes ? buf->class[class].safe_bytes : buf->class[class].safe.qlen;
-	return sum;
-}
-
-static u32 standby_in(const struct tl_buffer *buf, u64 classes)
-{
-	u32 class, sum = 0;
-
-	for_each_class(class, classes & buf->waiting)
-		sum += buf->bytes ? buf->class[class].standby_bytes :
-				    buf->class[class].standby.qlen;
-	return sum;
-}
-
-static void join_standby(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
-{
-	struct tl_class *c = &buf->class[class];
-
-	buf->standby += tl_size(buf, qdisc_pkt_len(skb));
-	c->standby_bytes += qdisc_pkt_len(skb);
-	__skb_queue_tail(&c->standby, skb);
-	buf->waiting |= BIT_ULL(class);
-}
-
-static struct sk_buff *leave_standby(struct tl_buffer *buf, u32 class)
-{
-	struct tl_class *c = &buf->class[class];
-	struct sk_buff *skb = c->standby.next;
-
-	buf->standby -= tl_size(buf, qdisc_pkt_len(skb));
-	c->standby_bytes -= qdisc_pkt_len(skb);
-	__skb_unlink(skb, &c->standby);
-	if (!c->standby.qlen)
-		buf->waiting &= ~BIT_ULL(class);
-	return skb;
-}
-
-static __always_inline u32 discard(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
-{
-	buf->class[class].evicted++;
-	__skb_queue_tail(&buf->evicted, skb);
-	return tl_size(buf, qdisc_pkt_len(skb));
-}
-
-/* Evicts a class's oldest standby packet, or else its newest. Returns the room freed. */
-static u32 evict(struct tl_buffer *buf, u32 class)
-{
-	struct tl_class *c = &buf->class[class];
-	struct sk_buff *skb = c->safe.prev;
-
-	if (c->standby.qlen)
-		skb = leave_standby(buf, class);
-	else
-		tl_leave_band(buf, skb, class);
-	return discard(buf, skb, class);
-}
-
-static bool is_crossed(const struct tl_buffer *buf, u32 class)
-{
-	u32 lower;
-
-	if (tl_color_of(class) == TC_TWOLEVEL_COMMITTED)
-		return false;
-	/* A band's number is also that of its committed class. */
-	for_each_class(lower, buf->crossing & (ALL_CLASSES << (tl_band_of(class) + 1)))
-		if (safe_in(buf, BIT_ULL(lower)) >= buf->config->band[lower].cross)
-			return true;
-	return false;
-}
-
-/* What is left of the class's share of its band's cap. */
-static u32 room_under_cap(const struct tl_buffer *buf, u32 class)
-{
-	u32 cap = buf->config->band[tl_band_of(class)].cap[tl_color_of(class)];
-	u64 band = TL_BAND_CLASSES(tl_band_of(class));
-
-	return cap == TL_OFF ? cap : cap - min(cap, safe_in(buf, band) + standby_in(buf, band));
-}
-
-/* The largest arrival that its threshold and its cap would now let in. */
-u32 tl_buffer_room(const struct tl_buffer *buf, u32 class)
-{
-	u32 threshold = buf->class[class].threshold;
-	u32 room = threshold - min(threshold, buf->safe);
-
-	return min(room, room_under_cap(buf, class));
-}
-
-static bool push_out(struct tl_buffer *buf, u32 class, u64 size)
-{
-	s64 need = min(size, size + buf->safe - buf->class[class].threshold);
-
-	if (safe_in(buf, worse_classes(class)) < need)
-		return false;
-	while (need > 0)
-		need -= evict(buf, worst_class(buf->busy));
-	return true;
-}
-
-static void overwrite(struct tl_buffer *buf, u64 classes, s64 size)
-{
-	while (size > 0 && (buf->waiting & classes))
-		size -= evict(buf, worst_class(buf->waiting & classes));
-}
-
-static bool fits_standby(const struct tl_buffer *buf, u32 class, u64 size)
-{
-	u32 room = buf->class[TL_CLASS(tl_band_of(class), TC_TWOLEVEL_COMMITTED)].threshold;
-
-	return tl_color_of(class) != TC_TWOLEVEL_COMMITTED &&
-	       size + buf->safe + standby_in(buf, ~worse_classes(class)) <= room;
-}
-
-/* The rules in full. */
-enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
-{
-	struct tl_class *c = &buf->class[class];
-	bool guarded = buf->guarded & BIT_ULL(class), crossed, passes;
-	u32 mode = buf->config->settings.mode;
-	u64 size = tl_size(buf, qdisc_pkt_len(skb));
-
-	if (size > c->threshold)
-		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
-	if (guarded && size > room_under_cap(buf, class))
-		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_CAP);
-
-	crossed = guarded && is_crossed(buf, class);
-	passes = !crossed && size + buf->safe <= c->threshold;
-	if (passes && !c->standby.qlen) {
-		overwrite(buf, ALL_CLASSES, size);
-		tl_join_band(buf, skb, class);
-	} else if (mode == TC_TWOLEVEL_MODE_PUSHOUT && !crossed && push_out(buf, class, size)) {
-		tl_join_band(buf, skb, class);
-	} else if (mode == TC_TWOLEVEL_MODE_OVERWRITE && fits_standby(buf, class, size)) {
-		overwrite(buf, worse_classes(class), size);
-		join_standby(buf, skb, class);
-	} else {
-		return tl_buffer_refuse(buf, skb, class,
-					crossed ? TL_REFUSED_CROSS : TL_REFUSED_THRESHOLD);
-	}
-	tl_count_offer(c, qdisc_pkt_len(skb));
-	buf->peak = max(buf->peak, buf->safe + buf->standby);
-	return TL_ADMITTED;
-}
-
-static bool may_leave_standby(const struct tl_buffer *buf, u32 class)
-{
-	const struct tl_class *c = &buf->class[class];
-
-	/* A change can leave packets on standby that would never pass. */
-	if (!buf->busy || buf->config->settings.mode != TC_TWOLEVEL_MODE_OVERWRITE)
-		return true;
-	return (u64)buf->safe + tl_size(buf, qdisc_pkt_len(c->standby.next)) <= c->threshold &&
-	       !is_crossed(buf, class);
-}
 
 void tl_buffer_promote(struct tl_buffer *buf)
 {
 	u32 class;
 
-	for_each_class(class, buf->waiting)
-		while (buf->class[class].standby.qlen && may_leave_standby(buf, class))
-			tl_join_band(buf, leave_standby(buf, class), class);
+	tl_for_each_class(class, buf->waiting)
+		while (buf->class[class].standby.qlen && tl_may_leave_standby(buf, class))
+			tl_join_band(buf, tl_leave_standby(buf, class), class);
 }
 
-/* Evicts one packet of the worst class held, and returns it. Never a committed one. */
+/* Of the worst class held: the oldest packet on standby, or else the newest. */
+static void evict_worst(struct tl_buffer *buf)
+{
+	u32 class = tl_worst_class(buf->busy | buf->waiting);
+
+	if (buf->class[class].standby.qlen)
+		tl_evict_standby(buf, class);
+	else
+		tl_evict_newest(buf, class);
+}
+
+/* Evicts one packet and returns it, unless all that are held are committed. */
 struct sk_buff *tl_buffer_shed(struct tl_buffer *buf)
 {
-	u64 classes = (buf->busy | buf->waiting) & worse_classes(TC_TWOLEVEL_COMMITTED);
-
-	if (!classes)
+	if (!((buf->busy | buf->waiting) & tl_worse_classes(TC_TWOLEVEL_COMMITTED)))
 		return NULL;
-	evict(buf, worst_class(classes));
+	evict_worst(buf);
 	if (!buf->busy)
 		tl_buffer_promote(buf);
 	return buf->evicted.prev;
@@ -241,8 +63,8 @@ static u64 expire(struct tl_buffer *buf, u32 class, u64 deadline, u64 now)
 		if (c->safe.qlen)
 			tl_leave_band(buf, skb, class);
 		else
-			leave_standby(buf, class);
-		discard(buf, skb, class);
+			tl_leave_standby(buf, class);
+		tl_discard(buf, skb, class);
 		c->expired++;
 	}
 	return U64_MAX;
@@ -262,7 +84,7 @@ void tl_buffer_apply_deadlines(struct tl_buffer *buf, u64 now)
 	}
 	buf->due = now + (u64)buf->least_deadline * NSEC_PER_USEC;
 	while (classes) {
-		u32 class = worst_class(classes), us = buf->config->band[tl_band_of(class)].deadline;
+		u32 class = tl_worst_class(classes), us = buf->config->band[tl_band_of(class)].deadline;
 		u64 due = us == TL_OFF ? U64_MAX : expire(buf, class, (u64)us * NSEC_PER_USEC, now);
 
 		buf->due = min(buf->due, due);
@@ -280,7 +102,7 @@ u32 tl_buffer_committed_heads(const struct tl_buffer *buf)
 {
 	u32 band, bands = 0;
 
-	for_each_class(band, buf->busy & (BIT(TL_BANDS) - 1))
+	tl_for_each_class(band, buf->busy & (BIT(TL_BANDS) - 1))
 		if (tl_first_in_band(buf, band) == TL_CLASS(band, TC_TWOLEVEL_COMMITTED))
 			bands |= BIT(band);
 	return bands;
@@ -337,9 +159,9 @@ static void fold_band(struct tl_buffer *buf, u32 band, u32 last)
 		tl_leave_band(buf, skb, class);
 		tl_join_band(buf, skb, class - band + last);
 	}
-	for_each_class(class, TL_BAND_CLASSES(band)) {
+	tl_for_each_class(class, TL_BAND_CLASSES(band)) {
 		while (buf->class[class].standby.qlen)
-			join_standby(buf, leave_standby(buf, class), class - band + last);
+			tl_join_standby(buf, tl_leave_standby(buf, class), class - band + last);
 		move_counters(&buf->class[class - band + last], &buf->class[class]);
 	}
 }
@@ -370,7 +192,7 @@ static void load_thresholds(struct tl_buffer *buf)
 		if (b->cross != TL_OFF)
 			buf->crossing |= BIT(band);
 	}
-	buf->tail_drop = config->settings.mode == TC_TWOLEVEL_MODE_THRESHOLD ? ~buf->guarded : 0;
+	buf->tail_drop = buf->mode == TC_TWOLEVEL_MODE_THRESHOLD ? ~buf->guarded : 0;
 }
 
 static void load_scheduler(struct tl_buffer *buf)
@@ -404,6 +226,7 @@ static void load_scheduler(struct tl_buffer *buf)
 static void load_config(struct tl_buffer *buf)
 {
 	buf->bytes = buf->config->bytes;
+	buf->mode = buf->config->settings.mode;
 	load_thresholds(buf);
 	load_scheduler(buf);
 }
@@ -416,13 +239,13 @@ void tl_buffer_reconfigure(struct tl_buffer *buf)
 	if (buf->bytes != buf->config->bytes)
 		buf->peak = 0;
 	load_config(buf);
-	buf->safe = safe_in(buf, ALL_CLASSES);
-	buf->standby = standby_in(buf, ALL_CLASSES);
+	buf->safe = tl_safe_in(buf, TL_ALL_CLASSES);
+	buf->standby = tl_standby_in(buf, TL_ALL_CLASSES);
 
 	for (band = bands; band < TL_BANDS; band++)
 		fold_band(buf, band, bands - 1);
 	while (buf->safe + buf->standby > buf->config->limit)
-		evict(buf, worst_class(buf->busy | buf->waiting));
+		evict_worst(buf);
 	tl_buffer_promote(buf);
 	buf->peak = max(buf->peak, buf->safe + buf->standby);
 }
@@ -431,7 +254,7 @@ void tl_buffer_reconfigure(struct tl_buffer *buf)
 void tl_buffer_purge(struct tl_buffer *buf)
 {
 	while (buf->busy | buf->waiting)
-		evict(buf, worst_class(buf->busy | buf->waiting));
+		evict_worst(buf);
 }
 
 /* @config must outlive the buffer. */

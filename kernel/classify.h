@@ -36,13 +36,13 @@ static __always_inline bool tl_classify_bare_ip(const struct sk_buff *skb, struc
 						u32 *class)
 {
 	const struct tl_sched *q = qdisc_priv(sch);
-	u32 key;
+	unsigned long key;
 
 	if (unlikely(skb->priority >= TC_PRIO_CONTROL) &&
 	    (skb->priority == TC_PRIO_CONTROL || tl_priority_is_ours(skb, sch)))
 		return false;
 	if (unlikely(rcu_access_pointer(q->filter_list) ||
-		     skb_network_header(skb) + TL_BARE_HEADER > skb_tail_pointer(skb)))
+		     skb_tail_pointer(skb) - skb_network_header(skb) < TL_BARE_HEADER))
 		return false;
 	if (likely(skb->protocol == htons(ETH_P_IP) && ip_hdr(skb)->protocol != IPPROTO_IGMP))
 		key = ipv4_get_dsfield(ip_hdr(skb)) >> 2;

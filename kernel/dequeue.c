@@ -16,14 +16,22 @@ static __always_inline void count_sent(struct Qdisc *sch, const struct sk_buff *
 	_bstats_update(&sch->bstats, len, segments);
 }
 
+/* Apart, and returning @skb, so that its caller need keep nothing across the call. */
+static noinline struct sk_buff *promote_after(struct tl_sched *q, struct sk_buff *skb)
+{
+	tl_buffer_promote(&q->buffer);
+	return skb;
+}
+
 static __always_inline struct sk_buff *take(struct Qdisc *sch, u32 class)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb = tl_buffer_pop(&q->buffer, class);
+	struct sk_buff *skb = tl_buffer_send(&q->buffer, class);
 
-	q->memory -= tl_memory_of(skb);
+	skb_mark_not_on_list(skb);
+	q->memory -= skb->truesize;
 	count_sent(sch, skb, class);
-	return skb;
+	return unlikely(q->buffer.waiting) ? promote_after(q, skb) : skb;
 }
 
 static void count_wait(struct tl_sched *q, u32 class, u64 wait)
@@ -48,8 +56,11 @@ static noinline void apply_deadlines(struct Qdisc *sch, u64 now)
 	struct sk_buff *skb;
 
 	tl_buffer_apply_deadlines(&q->buffer, now);
-	q->plain_until = q->exact || q->config.children ? 0 : q->buffer.due;
-	while ((skb = tl_take_evicted(sch))) {
+	tl_align_ticks(q);
+	if (!q->exact && !q->shaper.byte_time && !q->config.children)
+		q->plain_until = div_u64(min_t(u64, q->buffer.due, S64_MAX) - q->tick_zero, TICK_NSEC);
+	while (q->buffer.evicted.qlen) {
+		skb = tl_take_evicted(sch);
 		packets++;
 		bytes += qdisc_pkt_len(skb);
 		qdisc_qstats_drop(sch);
@@ -104,7 +115,7 @@ static noinline struct sk_buff *dequeue_in_full(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
 	struct tl_shaper *shaper = &q->shaper;
-	u64 now = tl_now(q);
+	u64 now = shaper->byte_time ? ktime_get_ns() : tl_now(q);
 	struct sk_buff *skb;
 
 	if (shaper->byte_time && !tl_shaper_is_free(shaper, now)) {
@@ -120,14 +131,23 @@ static noinline struct sk_buff *dequeue_in_full(struct Qdisc *sch)
 	return skb;
 }
 
+/* Apart, since the round needs registers that every packet would pay to save. */
+static noinline struct sk_buff *take_by_weight(struct Qdisc *sch)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+
+	return take(sch, tl_next_class(&q->buffer, tl_busy_bands(&q->buffer)));
+}
+
 struct sk_buff *tl_dequeue(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
 	struct tl_buffer *buf = &q->buffer;
-	u32 bands = tl_busy_bands(buf);
 
-	/* With no clock, deadline, child or standby to see to, this much is left of it. */
-	if (likely(tl_tick_time(q) < q->plain_until && !buf->waiting && bands))
-		return take(sch, tl_next_class(buf, bands));
-	return is_empty(q) ? NULL : dequeue_in_full(sch);
+	if (unlikely(get_jiffies_64() >= q->plain_until || !buf->busy))
+		return is_empty(q) ? NULL : dequeue_in_full(sch);
+	/* With no clock, deadline or child to see to, this much is left of it. */
+	if (unlikely(buf->weighted))
+		return take_by_weight(sch);
+	return take(sch, tl_next_class(buf, tl_busy_bands(buf)));
 }

@@ -14,32 +14,35 @@
 #include "classify.h"
 
 /* Committed traffic takes memory from the rest, so its reserve holds here too. */
-static bool find_memory(struct tl_sched *q, u32 class, u32 memory)
+static noinline bool find_memory(struct tl_sched *q, u32 class, u32 memory)
 {
 	s64 lack = q->memory + memory - q->config.memlimit;
 	struct sk_buff *victim;
 
-	while (unlikely(lack > 0) && tl_color_of(class) == TC_TWOLEVEL_COMMITTED &&
-	       memory <= q->config.memlimit && (victim = tl_buffer_shed(&q->buffer)))
-		lack -= tl_memory_of(victim);
+	if (tl_color_of(class) != TC_TWOLEVEL_COMMITTED || memory > q->config.memlimit)
+		return false;
+	while (lack > 0 && (victim = tl_buffer_shed(&q->buffer)))
+		lack -= victim->truesize;
 	return lack <= 0;
 }
 
 static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
-				   struct sk_buff **to_free, u32 class)
+				   struct sk_buff **to_free, unsigned long class)
 {
-	u32 len = qdisc_pkt_len(skb), memory = tl_memory_of(skb), packets = 0, bytes = 0;
 	struct tl_sched *q = qdisc_priv(sch);
+	u32 packets, bytes = 0;
 	enum tl_verdict verdict;
 	struct sk_buff *victim;
 
-	if (find_memory(q, class, memory))
+	if (likely(q->memory + skb->truesize <= q->config.memlimit) ||
+	    find_memory(q, class, skb->truesize))
 		verdict = tl_buffer_judge(&q->buffer, skb, class);
 	else
 		verdict = tl_buffer_refuse(&q->buffer, skb, class, TL_REFUSED_OTHER);
 
-	while ((victim = tl_take_evicted(sch))) {
-		packets++;
+	packets = q->buffer.evicted.qlen;
+	while (q->buffer.evicted.qlen) {
+		victim = tl_take_evicted(sch);
 		bytes += qdisc_pkt_len(victim);
 		tl_drop(victim, sch, to_free, CONGESTED);
 	}
@@ -48,81 +51,85 @@ static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
 			qdisc_tree_reduce_backlog(sch, packets, bytes);
 		return tl_drop(skb, sch, to_free, OVERLIMIT);
 	}
+	tl_count_in(sch, qdisc_pkt_len(skb));
+	q->memory += skb->truesize;
+	if (unlikely(q->memory > q->memory_peak))
+		q->memory_peak = q->memory;
+	if (!packets || sch->parent == TC_H_ROOT)
+		return NET_XMIT_SUCCESS;
+	return tl_report(sch, qdisc_pkt_len(skb), packets, bytes, false);
+}
+
+/* Admits a packet that keeps the occupancy within @ceiling and sets no record of memory. */
+static __always_inline bool admit_plainly(struct sk_buff *skb, struct Qdisc *sch,
+					  unsigned long class, u32 ceiling)
+{
+	struct tl_sched *q = qdisc_priv(sch);
+	u32 len = qdisc_pkt_len(skb);
+	u64 memory;
+
+	if (!tl_passes_plainly(&q->buffer, len, ceiling))
+		return false;
+	memory = q->memory + skb->truesize;
+	if (unlikely(memory > q->memory_peak))
+		return false;
+	q->memory = memory;
 	tl_count_in(sch, len);
-	q->memory += memory;
-	q->memory_peak = max(q->memory_peak, q->memory);
-	return packets ? tl_report(sch, len, packets, bytes, false) : NET_XMIT_SUCCESS;
+	tl_admit_plainly(&q->buffer, skb, class, len);
+	return true;
 }
 
 static __always_inline int admit(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-				 u32 class, u64 now)
+				 unsigned long class)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	struct tl_buffer *buf = &q->buffer;
-	u64 memory;
-	u32 len;
 
-	tl_cb(skb)->arrived = now;
-	len = qdisc_pkt_len(skb);
-	memory = q->memory + tl_memory_of(skb);
-	if (likely(memory <= q->memory_peak && tl_buffer_admit_plain(buf, skb, class))) {
-		q->memory = memory;
-		tl_count_in(sch, len);
-		return NET_XMIT_SUCCESS;
-	}
-	if (tl_buffer_refuse_plain(buf, skb, class))
+	if (tl_fails_plainly(&q->buffer, class, qdisc_pkt_len(skb))) {
+		tl_buffer_refuse(&q->buffer, skb, class, TL_REFUSED_THRESHOLD);
 		return tl_drop(skb, sch, to_free, OVERLIMIT);
+	}
 	return admit_by_rules(skb, sch, to_free, class);
 }
 
-/* A mark on a packet that is then refused does no harm, but is not counted. */
-static noinline int mark_and_admit(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-				   u32 class, const struct tl_frame *frame, u64 now)
-{
-	struct tl_sched *q = qdisc_priv(sch);
-	u32 band = tl_band_of(class), found = q->buffer.safe + q->buffer.standby;
-	bool for_child = tl_is_for_child(q, class), congested, marked;
-	int status;
-
-	congested = !for_child && found >= q->config.band[band].ecn;
-	marked = tl_mark(skb, frame, &q->config.settings, class, congested);
-	if (for_child)
-		return tl_child_enqueue(skb, sch, to_free, band);
-	status = admit(skb, sch, to_free, class, now);
-	q->buffer.class[class].marked += marked && status != NET_XMIT_DROP;
-	return status;
-}
-
 static noinline int color(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-			  u32 class, const struct tl_frame *frame)
+			  unsigned long class, const struct tl_frame *frame)
 {
 	struct tl_sched *q = qdisc_priv(sch);
 	u32 band = tl_band_of(class), found = q->buffer.safe + q->buffer.standby;
 	const struct tl_settings *s = &q->config.settings;
+	bool for_child, congested, marked = false;
 	struct tl_meter *meter = &q->meter[band];
+	int status = NET_XMIT_SUCCESS;
 	u64 now = tl_now(q);
-	bool for_child;
+	struct tl_class *c;
 
+	tl_cb(skb)->arrived = now;
+	if (q->bin_width)
+		q->histogram[min_t(u32, found / q->bin_width, TC_TWOLEVEL_BINS - 1)]++;
 	if (tl_meter_is_on(meter))
 		class = TL_CLASS(band, tl_meter_color(meter, tl_color_of(class),
 						      qdisc_pkt_len(skb), now));
 	for_child = tl_is_for_child(q, class);
-	if (unlikely(skb_is_gso(skb)))
-		q->buffer.class[for_child ? TL_CLASS(band, TC_TWOLEVEL_EXCESS) : class].offered_more +=
-			(s64)tl_segments(skb) - 1;
-	if (q->bin_width)
-		q->histogram[min_t(u32, found / q->bin_width, TC_TWOLEVEL_BINS - 1)]++;
+	congested = !for_child && found >= q->config.band[band].ecn;
+	if (s->wash || s->band[band].remark || congested)
+		marked = tl_mark(skb, frame, s, class, congested);
 
-	if (s->wash || s->band[band].remark || found >= q->config.band[band].ecn)
-		return mark_and_admit(skb, sch, to_free, class, frame, now);
+	c = &q->buffer.class[for_child ? TL_CLASS(band, TC_TWOLEVEL_EXCESS) : class];
+	if (unlikely(skb_is_gso(skb)))
+		c->offered_more += (s64)tl_segments(skb) - 1;
 	if (for_child)
 		return tl_child_enqueue(skb, sch, to_free, band);
-	return admit(skb, sch, to_free, class, now);
+	if (!admit_plainly(skb, sch, class, c->plain_threshold))
+		status = admit(skb, sch, to_free, class);
+	/* A mark on a packet that is then refused does no harm, and is not counted. */
+	if (marked && status != NET_XMIT_DROP)
+		c->marked++;
+	return status;
 }
 
 /* To its segments this is what a parent is to us: it counts those that succeed. */
 static noinline int split(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-			  u32 class, const struct tl_frame *frame)
+			  unsigned long class, const struct tl_frame *frame)
 {
 	u32 len = qdisc_pkt_len(skb), packets = 0, bytes = 0;
 	struct sk_buff *segments = NULL, *segment, *next;
@@ -157,16 +164,19 @@ static noinline int split(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff
 
 /* @frame is NULL if classifying had no need to parse it. */
 static __always_inline int enqueue_in_class(struct sk_buff *skb, struct Qdisc *sch,
-					    struct sk_buff **to_free, u32 class,
+					    struct sk_buff **to_free, unsigned long class,
 					    const struct tl_frame *frame)
 {
 	struct tl_sched *q = qdisc_priv(sch);
 
 	if (unlikely(skb_is_gso(skb)))
 		return split(skb, sch, to_free, class, frame);
-	if (unlikely(q->buffer.safe + q->buffer.standby >= q->plain_below[tl_band_of(class)]))
+	tl_cb(skb)->arrived = tl_tick_time(q);
+	if (admit_plainly(skb, sch, class, q->plain_threshold[class]))
+		return NET_XMIT_SUCCESS;
+	if (q->coloring & BIT_ULL(class))
 		return color(skb, sch, to_free, class, frame);
-	return admit(skb, sch, to_free, class, tl_tick_time(q));
+	return admit(skb, sch, to_free, class);
 }
 
 static noinline int classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)

@@ -156,10 +156,10 @@ u32 tl_frame_key_of(const struct tl_frame *frame, const struct sk_buff *skb,
 	if (value <= 0 && frame->protocol == ETH_P_ARP)
 		return TC_TWOLEVEL_KEY_ARP;
 	if (value <= 0 && dscp <= 0 && is_neighbour_discovery(skb, frame))
-		return TC_TWOLEVEL_KEY_ND;
+		return skb->skb_iif ? TL_KEY_FORWARDED_ND : TC_TWOLEVEL_KEY_ND;
 	/* IGMP comes marked CS6 without anyone asking for that. */
 	if ((value <= 0 || s->classify == TC_TWOLEVEL_CLASSIFY_DSCP) && is_control(skb, frame))
-		return skb->skb_iif ? TL_KEY_FORWARDED : TC_TWOLEVEL_KEY_CONTROL;
+		return skb->skb_iif ? TL_KEY_FORWARDED_CONTROL : TC_TWOLEVEL_KEY_CONTROL;
 	if (value >= 0)
 		return value;
 	return dscp < 0 ? TC_TWOLEVEL_KEY_OTHER : TL_KEY_FALLBACK + dscp;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A GSO packet must fare as its segments would. It stays whole where that is so. */
+#include <linux/tcp.h>
+#include <linux/udp.h>
+
 #include "qdisc.h"
 
 /* A bucket that holds this many whole packets gives the same rate as with segments. */
@@ -27,15 +30,31 @@ static u32 sized(const struct qdisc_size_table *stab, u32 bytes)
 	return clamp_t(s64, len, 1, TL_MAX_WIRE_LEN);
 }
 
-/* Of each segment but the last. The stack has added a header for each to pkt_len. */
-static u32 segment_len(const struct sk_buff *skb)
+/* What the stack takes each segment's headers for, in qdisc_pkt_len_init(). */
+static u32 header_len(const struct sk_buff *skb)
 {
 	const struct skb_shared_info *info = skb_shinfo(skb);
-	/* GSO from a guest or a packet socket comes uncounted. */
-	u32 segments = info->gso_segs ?: skb->len / info->gso_size;
-	u32 headers = max(qdisc_pkt_len(skb), skb->len) - skb->len;
+	const struct tcphdr *tcp;
+	struct tcphdr copy;
+	int offset;
 
-	return info->gso_size + (segments > 1 ? headers / (segments - 1) : 0);
+	if (info->gso_segs > 1 && !(info->gso_type & SKB_GSO_DODGY))
+		return (max(qdisc_pkt_len(skb), skb->len) - skb->len) / (info->gso_segs - 1);
+
+	/* GSO from a guest or a packet socket comes uncounted. */
+	offset = skb_transport_header_was_set(skb) ? skb_transport_offset(skb) : 0;
+	if (offset <= 0)
+		return 0;
+	if (!(info->gso_type & (SKB_GSO_TCPV4 | SKB_GSO_TCPV6)))
+		return offset + (info->gso_type & SKB_GSO_UDP_L4 ? sizeof(struct udphdr) : 0);
+	tcp = skb_header_pointer(skb, offset, sizeof(copy), &copy);
+	return offset + (tcp ? __tcp_hdrlen(tcp) : 0);
+}
+
+/* Of each segment but the last. */
+static u32 segment_len(const struct sk_buff *skb)
+{
+	return header_len(skb) + skb_shinfo(skb)->gso_size;
 }
 
 /* The color that a packet of @len bytes would get, if it came now. */
@@ -65,7 +84,7 @@ static bool is_too_large_to_admit(const struct tl_sched *q, const struct sk_buff
 {
 	u32 room;
 
-	if (tl_memory_of(skb) > q->config.memlimit)
+	if (skb->truesize > q->config.memlimit)
 		return true;
 	if (!q->buffer.bytes)
 		return false;

@@ -37,10 +37,9 @@
 static void tl_free_evicted(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb;
 
-	while ((skb = tl_take_evicted(sch)))
-		rtnl_qdisc_drop(skb, sch);
+	while (q->buffer.evicted.qlen)
+		rtnl_qdisc_drop(tl_take_evicted(sch), sch);
 	if (!q->buffer.busy && !q->buffer.children)
 		q->shaper.idle = true;
 }
@@ -73,17 +72,24 @@ static void tl_configure_monitor(struct tl_sched *q, u64 now)
 static void tl_configure_steps(struct tl_sched *q)
 {
 	const struct tl_settings *s = &q->config.settings;
-	u32 band;
+	u32 band, class;
 
 	q->by_dscp = s->classify == TC_TWOLEVEL_CLASSIFY_DSCP;
-	q->exact = s->rate || s->monitor || q->buffer.least_deadline < LONG_DEADLINE;
+	q->exact = s->monitor || q->buffer.least_deadline < LONG_DEADLINE;
 	for (band = 0; band < TL_BANDS; band++)
 		q->exact |= tl_meter_is_on(&q->meter[band]);
-	for (band = 0; band < TL_BANDS; band++)
-		q->plain_below[band] = q->exact || s->wash || q->child[band].qdisc ?
-				       0 : q->config.band[band].ecn;
+	q->coloring = 0;
+	for (class = 0; class < TL_CLASSES; class++) {
+		u32 from = q->config.band[tl_band_of(class)].ecn;	/* this occupancy on */
+
+		if (q->exact || s->wash || tl_is_for_child(q, class))
+			from = 0;
+		if (from != TL_OFF)
+			q->coloring |= BIT_ULL(class);
+		q->plain_threshold[class] = min(q->buffer.class[class].plain_threshold, from);
+	}
 	q->plain_until = 0;
-	q->tick_zero = ktime_get_coarse_ns() - get_jiffies_64() * TICK_NSEC;
+	tl_align_ticks(q);
 }
 
 /* A smaller memlimit sheds what is not committed, and waits for the rest to leave. */

@@ -173,9 +173,10 @@ static u32 worse_of(u32 class, u32 other)
 
 void tl_map_build(u8 class_of[TL_MAP_SIZE], const struct tl_settings *s)
 {
-	u32 i;
+	bool maps_nd = false;
+	u32 i, ef;
 
-	for (i = 0; i < TL_KEY_FORWARDED; i++) {
+	for (i = 0; i < TL_KEY_FALLBACK + TL_DSCPS; i++) {
 		u32 class = default_class(s->classify, i);
 
 		class_of[i] = TL_CLASS(min(tl_band_of(class), s->bands - 1), tl_color_of(class));
@@ -184,9 +185,14 @@ void tl_map_build(u8 class_of[TL_MAP_SIZE], const struct tl_settings *s)
 		u32 key = s->map[i].key;
 
 		class_of[key] = tl_minor_class(s->map[i].minor, class_of[key]);
+		maps_nd |= key == TC_TWOLEVEL_KEY_ND;
 		if (key == TC_TWOLEVEL_KEY_OTHER)
 			memset(class_of + TL_KEY_FALLBACK, class_of[key], TL_DSCPS);
 	}
-	class_of[TL_KEY_FORWARDED] = worse_of(class_of[TC_TWOLEVEL_KEY_CONTROL],
-					      class_of[key_of_ef(s->classify)]);
+
+	ef = class_of[key_of_ef(s->classify)];
+	class_of[TL_KEY_FORWARDED_CONTROL] = worse_of(class_of[TC_TWOLEVEL_KEY_CONTROL], ef);
+	/* A saved line that maps nd on a bridge means what it did. */
+	class_of[TL_KEY_FORWARDED_ND] = maps_nd ? class_of[TC_TWOLEVEL_KEY_ND] :
+						  worse_of(class_of[TC_TWOLEVEL_KEY_ND], ef);
 }

@@ -13,10 +13,11 @@
 #define TL_KEY_FALLBACK	TL_KEYS
 
 /* Anyone can send what looks like control traffic. If it came from elsewhere it
- * has this key, and gets no more than its sender could have had by marking it EF.
+ * has one of these keys, and gets no more than it would if it were marked EF.
  */
-#define TL_KEY_FORWARDED	(TL_KEY_FALLBACK + TL_DSCPS)
-#define TL_MAP_SIZE		(TL_KEY_FORWARDED + 1)
+#define TL_KEY_FORWARDED_CONTROL	(TL_KEY_FALLBACK + TL_DSCPS)
+#define TL_KEY_FORWARDED_ND		(TL_KEY_FORWARDED_CONTROL + 1)
+#define TL_MAP_SIZE			(TL_KEY_FORWARDED_ND + 1)
 
 /* The inverse of TC_TWOLEVEL_MINOR(). The color is -1 in a plain minor. */
 static inline u32 tl_minor_band(u32 minor)

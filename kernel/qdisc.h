@@ -25,12 +25,13 @@ struct tl_child {
 struct tl_sched {
 	struct tcf_proto __rcu *filter_list;
 	u64 tick_zero;		/* ns; when the tick counter stood at 0 */
-	u64 plain_until;	/* ns; until then a departure needs no clock, deadline or child */
+	u64 plain_until;	/* ticks; until then a departure needs no clock, deadline or child */
 	u64 memory;		/* bytes that the buffer's packets hold */
 	u64 memory_peak;	/* no more than the limit on that */
+	u64 coloring;		/* classes whose arrivals may need that step */
 	bool by_dscp;
-	bool exact;		/* it reads the clock, not the tick counter */
-	u32 plain_below[TL_BANDS];	/* occupancy below which an arrival needs no coloring */
+	bool exact;		/* arrivals are timed by the clock, not by the tick counter */
+	u32 plain_threshold[TL_CLASSES];	/* up to here an arrival passes, and needs none */
 	struct tl_shaper shaper;
 	struct tl_buffer buffer;
 	struct tl_config config;
@@ -54,15 +55,15 @@ static inline u64 tl_tick_time(const struct tl_sched *q)
 	return q->tick_zero + get_jiffies_64() * TICK_NSEC;
 }
 
+/* The two need not keep step for ever, so this is done again from time to time. */
+static inline void tl_align_ticks(struct tl_sched *q)
+{
+	q->tick_zero = ktime_get_coarse_ns() - get_jiffies_64() * TICK_NSEC;
+}
+
 static inline u64 tl_now(const struct tl_sched *q)
 {
 	return q->exact ? ktime_get_ns() : tl_tick_time(q);
-}
-
-/* A size table can claim any length. Counting that keeps the backlog within its u32. */
-static inline u32 tl_memory_of(const struct sk_buff *skb)
-{
-	return max(skb->truesize, qdisc_pkt_len(skb));
 }
 
 static inline bool tl_is_for_child(const struct tl_sched *q, u32 class)
@@ -84,15 +85,15 @@ static inline void tl_count_out(struct Qdisc *sch, u32 len)
 }
 
 /* Takes one of the packets that the rules have evicted, for the caller to free. */
-static inline struct sk_buff *tl_take_evicted(struct Qdisc *sch)
+static __always_inline struct sk_buff *tl_take_evicted(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb = __skb_dequeue(&q->buffer.evicted);
+	struct sk_buff *skb = q->buffer.evicted.next;
 
-	if (skb) {
-		q->memory -= tl_memory_of(skb);
-		tl_count_out(sch, qdisc_pkt_len(skb));
-	}
+	tl_unlink(&q->buffer.evicted, skb);
+	skb_mark_not_on_list(skb);
+	q->memory -= skb->truesize;
+	tl_count_out(sch, qdisc_pkt_len(skb));
 	return skb;
 }
 

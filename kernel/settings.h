@@ -12,13 +12,13 @@
 /* The uapi header gives each field's meaning. Zero is unset. */
 struct tl_band_settings {
 	u32 named;		/* BIT(TCA_TWOLEVEL_BAND_*) of the fields that count */
+	u32 deadline;
 	struct tc_twolevel_level threshold[TL_COLORS];
 	struct tc_twolevel_level ecn, cap, cross;
 	u64 cir, eir;		/* once merged, these hold what the shares come to */
 	u32 cir_share, eir_share;
 	u32 cbs, ebs;
 	u32 aware, remark;
-	u32 deadline;
 };
 
 struct tl_settings {

@@ -45,6 +45,8 @@ typedef __s64 s64;
 
 #define __ffs(x)		((u32)__builtin_ctz(x))
 #define __ffs64(x)		((u32)__builtin_ctzll(x))
+#define BITS_PER_LONG		(__SIZEOF_LONG__ * 8)
+#define __fls(x)		(BITS_PER_LONG - 1 - __builtin_clzl(x))
 #define fls64(x)		(64 - __builtin_clzll(x))
 #define div_u64(a, b)		((u64)(a) / (b))
 #define div64_u64(a, b)		((u64)(a) / (b))
