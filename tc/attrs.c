@@ -69,6 +69,17 @@ static u32 len_of(const struct nlattr *attr)
 	return attr->nla_len - NLA_HDRLEN;
 }
 
+const void *tl_find_attr(int type, const void *payload, int *len)
+{
+	for_each_attr(attr, payload, *len) {
+		if (type_of(attr) == type) {
+			*len = len_of(attr);
+			return attr + 1;
+		}
+	}
+	return NULL;
+}
+
 /* Returns the bytes that it copied. */
 static u32 get(void *to, u32 size, const struct nlattr *attr)
 {

@@ -26,6 +26,11 @@ struct tl_stats {
 
 void tl_settings_to_attrs(struct tl_payload *payload, const struct tl_settings *request);
 
+/* The payload of the attribute of @type within @payload, or NULL. @len goes from the
+ * one's length to the other's.
+ */
+const void *tl_find_attr(int type, const void *payload, int *len);
+
 /* From the payloads of TCA_OPTIONS and TCA_STATS_APP. What is unknown is skipped. */
 void tl_settings_from_attrs(struct tl_settings *s, const void *payload, int len);
 void tl_stats_from_attrs(struct tl_stats *stats, const void *payload, int len);

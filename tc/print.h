@@ -3,8 +3,10 @@
 #ifndef _TWOLEVEL_PRINT_H
 #define _TWOLEVEL_PRINT_H
 
+#include <stdio.h>
+
 #include "attrs.h"
-#include "iproute2.h"
+#include "output.h"
 
 void tl_settings_print_json(const struct tl_settings *s);
 void tl_stats_print_json(const struct tl_stats *stats);

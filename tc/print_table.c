@@ -25,7 +25,7 @@ static void print_row(FILE *out, int band, int color, const struct tc_twolevel_c
 	if (timed && c->wait_packets)
 		fprintf(out, " %9s %9s", time_text(tl_mean_wait_ns(c)).s,
 			time_text(c->wait_peak_ns).s);
-	print_nl();
+	tl_output_newline();
 }
 
 /* The least occupancy that @share of the arrivals found no more than. */
@@ -51,7 +51,7 @@ void tl_stats_print_table(FILE *out, const struct tl_stats *stats)
 		return;
 	fprintf(out, "  band color     threshold    offered       sent   refused  evicted  expired  marked backlog%s",
 		stats->bin_width ? " mean wait peak wait" : "");
-	print_nl();
+	tl_output_newline();
 	for (int band = 0; band < TL_BANDS; band++) {
 		for (int color = 0; color < TL_COLORS && (stats->bands & BIT(band)); color++) {
 			const struct tc_twolevel_counters *c = &stats->class[band][color];
@@ -67,12 +67,12 @@ void tl_stats_print_table(FILE *out, const struct tl_stats *stats)
 		all.refused_threshold, all.refused_cap, all.refused_cross, all.refused_other,
 		stats->peak);
 	if (stats->memory.limit) {
-		print_nl();
+		tl_output_newline();
 		fprintf(out, "  memory used %ub, peak %ub, of %s", stats->memory.used,
 			stats->memory.peak, tl_size_text(stats->memory.limit).s);
 	}
 	if (stats->bin_width) {
-		print_nl();
+		tl_output_newline();
 		fprintf(out, "  arrivals found at most: 50%% %llu, 90%% %llu, 99%% %llu, 99.9%% %llu",
 			percentile(stats, 0.5), percentile(stats, 0.9), percentile(stats, 0.99),
 			percentile(stats, 0.999));
