@@ -6,7 +6,7 @@
 packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel = bc bison flex libssl-dev
 packages.in-guest = ethtool iproute2 iputils-ping jq kmod tcpdump
-packages.demo = $(packages.guest) ethtool iperf3
+packages.demo = $(packages.guest)
 packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db python3
 packages.test-host = $(packages.test)
 packages.test-debug = $(packages.test) $(packages.kernel)

@@ -1,11 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# copy_tree.sh DIRECTORY: make it a copy of the sources as they stand, with a build/ of its own.
+# copy_tree.sh DIRECTORY: make it a copy of the sources as they stand, with a build/ of
+# its own. git writes only what has changed since the last copy, which is what make needs.
 set -euo pipefail
 
-cd "$(dirname "$0")/../.."
-mkdir -p "$1"
-find "$1" -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
-git ls-files -z --cached --others --exclude-standard |
-	tar -c --null --ignore-failed-read -T - | tar -C "$1" -x
+top=$(realpath "$(dirname "$0")/../..")
+git init -q "$1"
+cd "$1"
+GIT_INDEX_FILE=$PWD/.git/original git "--work-tree=$top" add --all
+git read-tree --reset -u "$(GIT_INDEX_FILE=$PWD/.git/original git write-tree)"
