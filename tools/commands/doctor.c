@@ -1,70 +1,96 @@
 // SPDX-License-Identifier: GPL-2.0
 /* twolevel doctor: finds what goes wrong in practice. */
-#include <net/if.h>
-
 #include "command.h"
 #include "flags.h"
 #include "tools/base/terminal.h"
 #include "tools/doctor/doctor.h"
 
-static void check_all_devices(struct findings *findings, struct device *device)
+/* Should the second reading fail, as when the device goes, the first will do. */
+static int take_readings(const char *dev, struct readings *readings, struct tl_error *err)
 {
-	struct if_nameindex *all = if_nameindex();
-	struct tl_error err;
-	int checked = 0;
+	double start = clock_seconds(), pause;
 
-	for (const struct if_nameindex *dev = all; dev && dev->if_name; dev++) {
-		if (device_read_twolevel(dev->if_name, device, &err))
-			continue;
-		check_device(findings, dev->if_name, device);
-		checked++;
+	if (device_read(dev, &readings->first, err))
+		return -1;
+	pause = seconds_to_second_reading(&readings->first);
+	if (pause) {
+		sleep_until(clock_seconds() + pause);
+		readings->seconds = clock_seconds() - start;
+		device_read(dev, &readings->second, err);
 	}
-	if (!checked)
+	return 0;
+}
+
+static void check_devices(struct findings *findings, const char *dev,
+			  const struct readings *readings)
+{
+	struct device device = {};
+	bool any = false;
+
+	while (device_next(&readings->first, &device)) {
+		if (dev || device.nr_twolevel) {
+			check_device(findings, &device, readings);
+			any = true;
+		}
+	}
+	if (any)
+		return;
+	if (!dev) {
 		found(findings, VERDICT_NOTE, "no device has a twolevel qdisc");
-	if (all)
-		if_freenameindex(all);
+		return;
+	}
+
+	/* A device that was never up has no qdisc at all. */
+	device = (struct device){};
+	snprintf(device.name, sizeof(device.name), "%s", dev);
+	check_device(findings, &device, readings);
 }
 
 static int run(int argc, char **argv)
 {
-	struct findings findings = { .out = stdout };
-	struct device device = {};
+	struct findings findings = {};
+	struct readings readings = {};
 	const char *dev = NULL;
 	struct tl_error err;
-	const struct flag flags[] = { { "dev", .text = &dev }, {} };
+	bool all = false;
+	int status;
+	const struct flag flags[] = { { "dev", .text = &dev }, { "all", .given = &all }, {} };
 
 	argc = flags_take(argc, argv, flags);
 	if (argc < 0)
 		return EXIT_BAD;
+	if (argc == 2 && !strcmp(argv[0], "dev"))
+		argv[0] = argv[--argc];
 	if (argc + !!dev > 1)
 		return fail("give at most one device: see twolevel doctor --help");
 	if (argc)
 		dev = argv[0];
-	if (dev && device_read(dev, &device, &err))
+	if (take_readings(dev, &readings, &err))
 		return fail("%s", err.text);
 
 	check_installation(&findings);
-	if (dev)
-		check_device(&findings, dev, &device);
-	else
-		check_all_devices(&findings, &device);
-	device_free(&device);
-	return findings.problems ? EXIT_UNMET : EXIT_DONE;
+	check_devices(&findings, dev, &readings);
+	status = findings.problems ? EXIT_UNMET : EXIT_DONE;
+	findings_print(stdout, &findings, all);
+	device_free(&readings.first);
+	device_free(&readings.second);
+	return status;
 }
 
 const struct command doctor_command = {
 	.name = "doctor",
 	.summary = "check the installation and a running qdisc, and say what to mend",
 	.help =
-"Usage: twolevel doctor [DEV]\n"
+"Usage: twolevel doctor [--all] [DEV]\n"
 "\n"
 "Checks the module, Secure Boot, tc's plugin and their versions. Then it checks\n"
-"the qdisc on DEV, or on each device that has one: for a queue that never fills,\n"
-"a buffer for each queue under mq, all traffic in one band and color, and the\n"
-"loss of committed traffic. As root it loads the module, to see that it can.\n"
-"It exits with 1 if it finds a problem.\n"
+"each qdisc on DEV, or on every device: for settings that cannot work, committed\n"
+"traffic that is lost or waits long, memlimit, a queue that never fills, a buffer\n"
+"for each queue under mq, and all traffic in one band and color. As root it loads\n"
+"the module, to see that it can. It exits with 1 if it finds a problem.\n"
 "\n"
-"  --dev DEV  the same as DEV\n"
+"  --all      list every finding, and not only the worst five of each kind\n"
+"  --dev DEV  the same as DEV, and so is \"dev DEV\"\n"
 "\n"
 "Example:\n"
 "  twolevel doctor eth0\n",

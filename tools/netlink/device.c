@@ -1,156 +1,261 @@
 // SPDX-License-Identifier: GPL-2.0
-/* libnl knows nothing of a qdisc's own attributes, or of the kernel's messages: both are here. */
 #include <linux/gen_stats.h>
-#include <net/if.h>
 #include <netlink/msg.h>
-#include <netlink/netlink.h>
-#include <stdlib.h>
+#include <search.h>
 
 #include "device.h"
 #include "tools/base/memory.h"
-#include "tools/base/terminal.h"
 
 #define KIND		"twolevel"
-#define READ_SIZE	32768	/* the kernel sizes a dump's messages by the reads it has seen */
-#define DUMP_TRIES	10
+#define MOST_DUMPS	10
 
-struct exchange {
-	int ifindex;
-	struct device *device;	/* receives a dump */
-	int error;		/* the kernel's errno */
-	char why[256];		/* and its message, if any */
+/* Thousands of subscribers have a few plans between them, so each is kept once. */
+struct plan {
+	const void *options;
+	u32 len;
+	struct tl_settings *settings;	/* once a twolevel qdisc has had these options */
 };
 
-static void read_twolevel(struct qdisc *qdisc, struct nlattr *options, struct nlattr *stats)
+struct reading {
+	struct device *device;
+	int room;		/* for qdiscs */
+	bool lacking;		/* some twolevel qdisc came without its figures */
+};
+
+static int compare_plans(const void *left, const void *right)
 {
-	struct nlattr *own = NULL;
+	const struct plan *a = left, *b = right;
+
+	return a->len != b->len ? (int)(a->len - b->len) : memcmp(a->options, b->options, a->len);
+}
+
+static void free_plan(void *plan)
+{
+	free(((struct plan *)plan)->settings);
+	free(plan);
+}
+
+static struct plan *keep_plan(struct device *device, struct nlattr *options)
+{
+	struct plan sought = { nla_data(options), nla_len(options) }, *plan;
+	struct plan **found = tfind(&sought, &device->plans, compare_plans);
+
+	if (found)
+		return *found;
+	plan = allocate(1, sizeof(*plan) + sought.len);
+	*plan = (struct plan){ memcpy(plan + 1, sought.options, sought.len), sought.len };
+	tsearch(plan, &device->plans, compare_plans);
+	return plan;
+}
+
+static struct nlattr *find_stats(struct nlattr *all, int type)
+{
+	return all ? nla_find(nla_data(all), nla_len(all), type) : NULL;
+}
+
+/* A message of one page, which is all that a kernel short of memory sends, may lack bands. */
+static bool read_twolevel(struct qdisc *qdisc, struct plan *plan, struct nlattr *own)
+{
+	struct tl_stats stats;
+	u32 bands;
+
+	if (!plan || !own)
+		return false;
+	if (!plan->settings) {
+		plan->settings = allocate(1, sizeof(*plan->settings));
+		tl_settings_from_attrs(plan->settings, plan->options, plan->len);
+	}
+	bands = plan->settings->bands;
+	tl_stats_from_attrs(&stats, nla_data(own), nla_len(own));
+	if (tl_names(plan->settings, TCA_TWOLEVEL_PARTIAL) || bands > TL_BANDS ||
+	    stats.bands != BIT(bands) - 1)
+		return false;
 
 	qdisc->is_twolevel = true;
-	if (options)
-		tl_settings_from_attrs(&qdisc->settings, nla_data(options), nla_len(options));
-	if (stats)
-		own = nla_find(nla_data(stats), nla_len(stats), TCA_STATS_APP);
-	if (own)
-		tl_stats_from_attrs(&qdisc->stats, nla_data(own), nla_len(own));
+	qdisc->settings = plan->settings;
+	qdisc->stats = (struct qdisc_stats){ stats.peak, stats.children, stats.memory };
+	qdisc->stats.class = resize(NULL, bands * sizeof(stats.class[0]));
+	memcpy(qdisc->stats.class, stats.class, bands * sizeof(stats.class[0]));
+	return true;
 }
 
-static int on_qdisc(struct nl_msg *msg, void *arg)
+static void read_qdisc(struct nlmsghdr *message, void *context)
 {
-	struct nlmsghdr *header = nlmsg_hdr(msg);
-	struct tcmsg *tc = nlmsg_data(header);
-	struct exchange *exchange = arg;
-	struct device *device = exchange->device;
-	struct nlattr *attr[TCA_MAX + 1];
-	struct qdisc *qdisc;
-
-	if (!device || nlmsg_parse(header, sizeof(*tc), attr, TCA_MAX, NULL) || !attr[TCA_KIND] ||
-	    tc->tcm_ifindex != exchange->ifindex || tc->tcm_parent == TC_H_INGRESS)
-		return NL_SKIP;
-
-	qdisc = reallocarray(device->qdisc, device->nr_qdiscs + 1, sizeof(*qdisc));
-	if (!qdisc)
-		return -NLE_NOMEM;
-	device->qdisc = qdisc;
-	qdisc += device->nr_qdiscs++;
-	*qdisc = (struct qdisc){ .handle = tc->tcm_handle, .parent = tc->tcm_parent };
-	nla_strlcpy(qdisc->kind, attr[TCA_KIND], sizeof(qdisc->kind));
-	if (attr[TCA_OPTIONS]) {
-		qdisc->options_len = nla_len(attr[TCA_OPTIONS]);
-		qdisc->options = allocate(qdisc->options_len + 1, 1);
-		nla_memcpy(qdisc->options, attr[TCA_OPTIONS], qdisc->options_len);
-	}
-	if (!strcmp(qdisc->kind, KIND)) {
-		read_twolevel(qdisc, attr[TCA_OPTIONS], attr[TCA_STATS2]);
-		device->nr_twolevel++;
-	}
-	return NL_OK;
-}
-
-static int on_error(struct sockaddr_nl *peer, struct nlmsgerr *error, void *arg)
-{
-	struct nlmsghdr *header = (void *)error - NLMSG_HDRLEN;
-	struct exchange *exchange = arg;
-	struct nlattr *why;
-
-	/* NETLINK_CAP_ACK keeps the request from being echoed before the attributes. */
-	exchange->error = -error->error;
-	why = nlmsg_find_attr(header, sizeof(*error), NLMSGERR_ATTR_MSG);
-	if (why && (header->nlmsg_flags & NLM_F_CAPPED))
-		nla_strlcpy(exchange->why, why, sizeof(exchange->why));
-	return NL_STOP;
-}
-
-/* One socket serves the whole run. */
-static struct nl_sock *kernel_socket(void)
-{
-	static struct nl_sock *sock;
-	struct rtgenmsg nothing = {};
-	int on = 1;
-
-	if (sock)
-		return sock;
-	sock = nl_socket_alloc();
-	if (!sock || nl_connect(sock, NETLINK_ROUTE))
-		exit(fail("cannot open a netlink socket: %s", strerror(errno)));
-	setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_EXT_ACK, &on, sizeof(on));
-	setsockopt(nl_socket_get_fd(sock), SOL_NETLINK, NETLINK_CAP_ACK, &on, sizeof(on));
-	nl_socket_set_msg_buf_size(sock, READ_SIZE);
-
-	/* Read an acknowledgment, so that even the first dump has room for every band. */
-	if (nl_send_simple(sock, NLMSG_NOOP, 0, &nothing, sizeof(nothing)) >= 0)
-		nl_wait_for_ack(sock);
-	return sock;
-}
-
-/* Returns 0 or libnl's error. */
-static int ask_kernel(struct exchange *exchange, const struct qdisc_request *request)
-{
-	struct tcmsg tc = {
-		.tcm_ifindex = exchange->ifindex,
-		.tcm_parent = request->parent,
-		.tcm_handle = request->handle,
+	static const struct tl_settings none;
+	const struct tcmsg *tc = nlmsg_data(message);
+	struct qdisc qdisc = {
+		.ifindex = tc->tcm_ifindex, .handle = tc->tcm_handle, .parent = tc->tcm_parent,
+		.settings = &none,
 	};
-	struct nl_msg *msg = nlmsg_alloc_size(READ_SIZE);
-	struct nl_sock *sock = kernel_socket();
-	int status = -NLE_NOMEM;
+	struct reading *reading = context;
+	struct device *device = reading->device;
+	struct gnet_stats_queue queue = {};
+	struct nlattr *attr[TCA_MAX + 1];
+	struct plan *plan = NULL;
 
-	if (msg && nlmsg_put(msg, NL_AUTO_PORT, NL_AUTO_SEQ, request->type, 0, request->flags) &&
-	    !nlmsg_append(msg, &tc, sizeof(tc), NLMSG_ALIGNTO) &&
-	    (!request->kind || !nla_put_string(msg, TCA_KIND, request->kind)) &&
-	    (!request->options ||
-	     !nla_put(msg, TCA_OPTIONS | NLA_F_NESTED, request->options_len, request->options)))
-		status = nl_send_auto(sock, msg);
-	nlmsg_free(msg);
-	if (status < 0)
-		return status;
+	if (nlmsg_parse(message, sizeof(*tc), attr, TCA_MAX, NULL) || !attr[TCA_KIND] ||
+	    tc->tcm_parent == TC_H_INGRESS)
+		return;
+	nla_strlcpy(qdisc.kind, attr[TCA_KIND], sizeof(qdisc.kind));
+	nla_memcpy(&queue, find_stats(attr[TCA_STATS2], TCA_STATS_QUEUE), sizeof(queue));
+	qdisc.overlimits = queue.overlimits;
+	if (attr[TCA_OPTIONS]) {
+		plan = keep_plan(device, attr[TCA_OPTIONS]);
+		qdisc.options = plan->options;
+		qdisc.options_len = plan->len;
+	}
+	if (!strcmp(qdisc.kind, KIND) &&
+	    !read_twolevel(&qdisc, plan, find_stats(attr[TCA_STATS2], TCA_STATS_APP))) {
+		reading->lacking = true;
+		return;
+	}
 
-	nl_socket_modify_cb(sock, NL_CB_VALID, NL_CB_CUSTOM, on_qdisc, exchange);
-	nl_socket_modify_err_cb(sock, NL_CB_CUSTOM, on_error, exchange);
-	return exchange->device ? nl_recvmsgs_default(sock) : nl_wait_for_ack(sock);
+	if (device->nr_qdiscs == reading->room) {
+		reading->room = 2 * reading->room + 4;
+		device->qdisc = resize(device->qdisc, reading->room * sizeof(qdisc));
+	}
+	device->qdisc[device->nr_qdiscs++] = qdisc;
 }
 
-static const char *cause(const struct exchange *exchange, int status)
+/* The root, whose parent is all ones, comes first. */
+static u64 place(int ifindex, u32 parent)
 {
-	if (exchange->why[0])
-		return exchange->why;
-	return exchange->error ? strerror(exchange->error) : nl_geterror(status);
+	return (u64)ifindex << 32 | (u32)(parent + 1);
+}
+
+static u64 place_of(const struct qdisc *qdisc)
+{
+	return place(qdisc->ifindex, qdisc->parent);
+}
+
+/* Of two readings of one place, the earlier comes first. */
+static int compare_qdiscs(const void *left, const void *right)
+{
+	const struct qdisc *a = *(void * const *)left, *b = *(void * const *)right;
+
+	if (place_of(a) == place_of(b))
+		return a < b ? -1 : 1;
+	return place_of(a) < place_of(b) ? -1 : 1;
+}
+
+/* Sorts the qdiscs, and keeps the last reading of each, unless it is among the first @stale. */
+static void sort_qdiscs(struct reading *reading, int stale)
+{
+	struct device *device = reading->device;
+	int count = device->nr_qdiscs, kept = 0;
+	const struct qdisc **order = allocate(count, sizeof(void *));
+	struct qdisc *sorted = allocate(count, sizeof(*sorted));
+
+	for (int i = 0; i < count; i++)
+		order[i] = &device->qdisc[i];
+	qsort(order, count, sizeof(void *), compare_qdiscs);
+	for (int i = 0; i < count; i++) {
+		if (order[i] < device->qdisc + stale ||
+		    (i + 1 < count && place_of(order[i]) == place_of(order[i + 1])))
+			free(order[i]->stats.class);
+		else
+			sorted[kept++] = *order[i];
+	}
+	free(order);
+	free(device->qdisc);
+	device->qdisc = sorted;
+	device->nr_qdiscs = kept;
+	reading->room = count;
+}
+
+/* The index of the first qdisc at or after @sought. */
+static int seek(const struct device *device, u64 sought)
+{
+	int low = 0, high = device->nr_qdiscs;
+
+	while (low < high) {
+		int middle = (low + high) / 2;
+
+		if (place_of(&device->qdisc[middle]) < sought)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static const struct qdisc *find(const struct device *device, u64 sought)
+{
+	int i = seek(device, sought);
+
+	if (i == device->nr_qdiscs || place_of(&device->qdisc[i]) != sought)
+		return NULL;
+	return &device->qdisc[i];
+}
+
+const struct qdisc *device_child(const struct device *device, u32 parent)
+{
+	return device->nr_qdiscs ? find(device, place(device->qdisc->ifindex, parent)) : NULL;
+}
+
+const struct qdisc *device_same_qdisc(const struct device *device, const struct qdisc *qdisc)
+{
+	const struct qdisc *same = find(device, place_of(qdisc));
+
+	if (!same || same->handle != qdisc->handle || same->is_twolevel != qdisc->is_twolevel)
+		return NULL;
+	return same;
+}
+
+/* A qdisc without a handle can be given no children. */
+static void mark_nested(struct device *device, const struct qdisc *above)
+{
+	for (int i = seek(device, place(above->ifindex, above->handle));
+	     above->handle && i < device->nr_qdiscs; i++) {
+		struct qdisc *below = &device->qdisc[i];
+
+		if (below->ifindex != above->ifindex || TC_H_MAJ(below->parent) != above->handle)
+			break;
+		if (!below->nested) {
+			below->nested = true;
+			mark_nested(device, below);
+		}
+	}
+}
+
+/* One dump will do if nothing has disturbed it. Where qdiscs or devices come and
+ * go all the time, dumps are merged until one brings nothing that the others lack.
+ */
+static int dump(int ifindex, struct device *device, struct tl_error *err)
+{
+	struct reading reading = { .device = device };
+	bool disturbed;
+
+	for (int dumps = 0; dumps < MOST_DUMPS; dumps++) {
+		int known = device->nr_qdiscs;
+
+		reading.lacking = false;
+		if (kernel_dump(ifindex, read_qdisc, &reading, &disturbed, err))
+			return -1;
+		sort_qdiscs(&reading, disturbed ? 0 : known);
+		if (!reading.lacking && (!disturbed || (known && known == device->nr_qdiscs)))
+			return 0;
+	}
+	return reading.lacking ? tl_fail(err, "the kernel leaves out their figures") : 0;
 }
 
 int device_read(const char *name, struct device *device, struct tl_error *err)
 {
-	struct exchange exchange = { .ifindex = if_nametoindex(name), .device = device };
-	const struct qdisc_request dump = { RTM_GETQDISC, NLM_F_DUMP };
-	int status = -NLE_DUMP_INTR;
+	int ifindex = name ? (int)if_nametoindex(name) : 0;
+	struct tl_error why;
 
-	if (!exchange.ifindex)
+	device_free(device);
+	if (name && !ifindex)
 		return tl_fail(err, "there is no device \"%s\": see \"ip link\"", name);
-	for (int tries = 0; status == -NLE_DUMP_INTR && tries < DUMP_TRIES; tries++) {
+	if (dump(ifindex, device, &why)) {
 		device_free(device);
-		status = ask_kernel(&exchange, &dump);
+		return tl_fail(err, "cannot read the qdiscs of %s: %.256s", name ?: "the devices",
+			       why.text);
 	}
-	if (status < 0)
-		return tl_fail(err, "cannot read the qdiscs of %s: %s", name,
-			       cause(&exchange, status));
+	for_each_twolevel(qdisc, device) {
+		device->nr_twolevel++;
+		mark_nested(device, qdisc);
+	}
 	return 0;
 }
 
@@ -167,60 +272,33 @@ int device_read_twolevel(const char *name, struct device *device, struct tl_erro
 void device_free(struct device *device)
 {
 	for (int i = 0; i < device->nr_qdiscs; i++)
-		free(device->qdisc[i].options);
+		free(device->qdisc[i].stats.class);
 	free(device->qdisc);
+	tdestroy(device->plans, free_plan);
 	*device = (struct device){};
 }
 
-int device_request(const char *name, const struct qdisc_request *request, struct tl_error *err)
+bool device_next(const struct device *all, struct device *one)
 {
-	struct exchange exchange = { .ifindex = if_nametoindex(name) };
-	int status = ask_kernel(&exchange, request);
+	int next = one->qdisc ? (int)(one->qdisc - all->qdisc) + one->nr_qdiscs : 0;
 
-	if (status >= 0)
-		return 0;
-	snprintf(err->text, sizeof(err->text), "%s", cause(&exchange, status));
-	return exchange.error ?: EIO;
-}
+	while (next < all->nr_qdiscs) {
+		int ifindex = all->qdisc[next].ifindex;
 
-static int check_replaceable(const char *name, struct tl_error *err)
-{
-	struct device device = {};
-	int status = device_read(name, &device, err);
-
-	for (int i = 0; !status && i < device.nr_qdiscs; i++) {
-		const struct qdisc *qdisc = &device.qdisc[i];
-
-		if (qdisc->handle && !qdisc->is_twolevel)
-			status = tl_fail(err, "%s has a qdisc that somebody set up, %s %x: - "
-					 "give --force to replace it", name, qdisc->kind,
-					 TC_H_MAJ(qdisc->handle) >> 16);
+		*one = (struct device){ .qdisc = &all->qdisc[next] };
+		for (; next < all->nr_qdiscs && all->qdisc[next].ifindex == ifindex; next++) {
+			one->nr_qdiscs++;
+			one->nr_twolevel += all->qdisc[next].is_twolevel;
+		}
+		if (kernel_describe(ifindex, one->name, &one->full_size))
+			return true;
 	}
-	device_free(&device);
-	return status;
+	return false;
 }
 
-int device_apply(const char *name, const struct tl_settings *settings, bool force,
-		 struct tl_error *err)
+struct tl_text parent_text(u32 parent)
 {
-	struct exchange exchange = { .ifindex = if_nametoindex(name) };
-	struct tl_settings request = *settings;
-	struct tl_payload options;
-	int status;
-
-	if ((!force || !exchange.ifindex) && check_replaceable(name, err))
-		return -1;
-	request.fresh = 1;
-	tl_settings_to_attrs(&options, &request);
-
-	/* Without NLM_F_REPLACE the kernel too refuses to replace what was set up meanwhile. */
-	status = ask_kernel(&exchange, &(struct qdisc_request){
-		RTM_NEWQDISC, NLM_F_CREATE | (force ? NLM_F_REPLACE : 0), TC_H_ROOT, 0, KIND,
-		options.data, options.len });
-	if (status >= 0)
-		return 0;
-	return tl_fail(err, "the kernel refused the setting for %s: %s%s", name,
-		       cause(&exchange, status),
-		       exchange.error == EPERM ? " (run this as root)" :
-		       exchange.error == ENOENT ? " (see \"twolevel doctor\")" : "");
+	if (parent == TC_H_ROOT)
+		return text_of("root");
+	return text_of("%.0x:%x", TC_H_MAJ(parent) >> 16, TC_H_MIN(parent));
 }

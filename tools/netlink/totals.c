@@ -2,13 +2,14 @@
 #include "totals.h"
 
 /* A replacement may have the same handle, but its counters start again. */
-static bool continues(const struct qdisc *now, const struct qdisc *before)
+const struct qdisc *qdisc_earlier(const struct device *device, const struct qdisc *now)
 {
+	const struct qdisc *before = device_same_qdisc(device, now);
 	u32 band, color;
 
-	if (!before->is_twolevel || before->handle != now->handle || before->parent != now->parent)
-		return false;
-	for_each_class(band, color, now->settings.bands) {
+	if (!before)
+		return NULL;
+	for_each_class(band, color, min(now->settings->bands, before->settings->bands)) {
 		const struct tc_twolevel_counters *a = &before->stats.class[band][color];
 		const struct tc_twolevel_counters *b = &now->stats.class[band][color];
 
@@ -17,9 +18,9 @@ static bool continues(const struct qdisc *now, const struct qdisc *before)
 		    b->sent_packets < a->sent_packets || b->sent_bytes < a->sent_bytes ||
 		    lost_packets(b) < lost_packets(a) || b->marked < a->marked ||
 		    b->wait_packets < a->wait_packets || b->wait_total_us < a->wait_total_us)
-			return false;
+			return NULL;
 	}
-	return true;
+	return before;
 }
 
 static void add_growth(struct tc_twolevel_counters *sum, const struct tc_twolevel_counters *now,
@@ -46,34 +47,40 @@ static void add_growth(struct tc_twolevel_counters *sum, const struct tc_twoleve
 	sum->standby_packets += now->standby_packets;
 }
 
+static void add_qdisc(struct totals *totals, const struct qdisc *now, const struct qdisc *before)
+{
+	static const struct tc_twolevel_counters nothing;
+	u32 band, color, bands_before = before ? before->settings->bands : 0;
+
+	totals->queues++;
+	totals->bands = max(totals->bands, now->settings->bands);
+	totals->monitor |= now->settings->monitor;
+	totals->rate += now->settings->rate;
+	totals->old |= qdisc_is_old(now);
+	totals->children |= now->stats.children;
+	totals->memory_used += now->stats.memory.used;
+	totals->memory_limit += now->stats.memory.limit;
+	for_each_class(band, color, now->settings->bands) {
+		add_growth(&totals->class[band][color], &now->stats.class[band][color],
+			   band < bands_before ? &before->stats.class[band][color] : &nothing);
+		if (now->stats.class[band][color].offered_packets)
+			totals->used |= BIT_ULL(TL_CLASS(band, color));
+	}
+}
+
 void device_totals(const struct device *now, const struct device *before, struct totals *totals)
 {
-	static const struct tl_stats nothing;
 	bool all_shape = true;
-	u32 band, color;
 
 	memset(totals, 0, sizeof(*totals));
-	totals->queues = now->nr_twolevel;
-	for (int i = 0; i < now->nr_qdiscs; i++) {
-		const struct qdisc *qdisc = &now->qdisc[i];
-		const struct tl_stats *earlier = &nothing;
+	for_each_twolevel(qdisc, now) {
+		const struct qdisc *earlier = before ? qdisc_earlier(before, qdisc) : NULL;
 
-		if (!qdisc->is_twolevel)
+		if (qdisc->nested)
 			continue;
-		for (int j = 0; before && j < before->nr_qdiscs; j++)
-			if (continues(qdisc, &before->qdisc[j]))
-				earlier = &before->qdisc[j].stats;
-		totals->restarted |= before && earlier == &nothing;
-		totals->bands = max(totals->bands, qdisc->settings.bands);
-		totals->monitor |= qdisc->settings.monitor;
-		totals->rate += qdisc->settings.rate;
-		all_shape &= qdisc->settings.rate != 0;
-		for_each_class(band, color, qdisc->settings.bands) {
-			add_growth(&totals->class[band][color], &qdisc->stats.class[band][color],
-				   &earlier->class[band][color]);
-			if (qdisc->stats.class[band][color].offered_packets)
-				totals->used |= BIT_ULL(TL_CLASS(band, color));
-		}
+		add_qdisc(totals, qdisc, earlier);
+		totals->restarted |= before && !earlier;
+		all_shape &= qdisc->settings->rate != 0;
 	}
 	if (!all_shape)
 		totals->rate = 0;
@@ -85,8 +92,6 @@ int device_read_growth(const char *name, struct device *device, struct totals *g
 	struct device now = {};
 	int status = device_read(name, &now, err);
 
-	if (status)
-		device_free(&now);
 	device_totals(&now, device, growth);
 	device_free(device);
 	*device = now;

@@ -1,17 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The counters of a device's twolevel qdiscs, added up. Under mq there is one for each queue. */
+/*
+ * The counters of a device's twolevel qdiscs, added up. There may be one for each
+ * queue, or for each subscriber. Those nested in another are left out, since it
+ * counts their packets.
+ */
 #ifndef _TWOLEVEL_TOTALS_H
 #define _TWOLEVEL_TOTALS_H
 
 #include "device.h"
 
 struct totals {
-	u32 queues;		/* how many twolevel qdiscs there are */
+	u32 queues;		/* how many twolevel qdiscs are added up */
 	u32 bands;
 	u64 rate;		/* bytes/s; 0 unless every one of them shapes */
 	u64 used;		/* a bit for each class that has ever had a packet */
 	bool monitor;		/* one of them measures waiting time */
 	bool restarted;		/* one of them is new since @before */
+	bool old;		/* as for qdisc_is_old() */
+	u32 children;		/* a bit for each band that has a child in one of them */
+	u64 memory_used, memory_limit;
 	struct tc_twolevel_counters class[TL_BANDS][TL_COLORS];
 };
 
@@ -19,6 +26,9 @@ struct totals {
  * peaks are as they stand @now.
  */
 void device_totals(const struct device *now, const struct device *before, struct totals *totals);
+
+/* @qdisc as it was read @before, or NULL if it was not there, or has been replaced since. */
+const struct qdisc *qdisc_earlier(const struct device *before, const struct qdisc *qdisc);
 
 /* Reads @device again, and gives what was counted since. If that fails it
  * returns -1, and both are as for a device without qdiscs.

@@ -6,14 +6,19 @@
 #include "live.h"
 #include "tools/base/text.h"
 
-#define ROW	"%4s  %-9s %12s %12s %9s %9s %9s\n"
+#define ROW	"%4s  %-9s %12s %12s %9s %9s %9s %9s\n"
 
 /* Of the packets whose fate is known. One that was evicted may have come earlier. */
-static double loss(const struct tc_twolevel_counters *c)
+static double share(u64 packets, const struct tc_twolevel_counters *c)
 {
 	u64 settled = c->sent_packets + lost_packets(c);
 
-	return settled ? (double)lost_packets(c) / settled : NAN;
+	return settled ? (double)packets / settled : NAN;
+}
+
+static struct tl_text share_text(double fraction)
+{
+	return isnan(fraction) ? text_of("-") : fraction_text(fraction);
 }
 
 static double mean_wait(const struct tc_twolevel_counters *c)
@@ -21,13 +26,22 @@ static double mean_wait(const struct tc_twolevel_counters *c)
 	return c->wait_packets ? (double)c->wait_total_us / 1e6 / c->wait_packets : NAN;
 }
 
-static void print_row(FILE *out, u32 band, u32 color, const struct tc_twolevel_counters *c,
-		      double seconds)
+static struct tl_text memory_text(double bytes)
 {
+	const char *prefix = take_prefix(&bytes, 0, 999.5);
+
+	return text_of("%.3g %sB", bytes, prefix);
+}
+
+static void print_row(FILE *out, u32 band, u32 color, const struct totals *growth, double seconds)
+{
+	const struct tc_twolevel_counters *c = &growth->class[band][color];
+
 	fprintf(out, ROW, text_of("%u", band).s, tl_color_names[color],
 		rate_text(8.0 * c->offered_bytes / seconds).s,
 		rate_text(8.0 * c->sent_bytes / seconds).s,
-		isnan(loss(c)) ? "-" : fraction_text(loss(c)).s,
+		share_text(share(lost_packets(c), c)).s,
+		share_text(growth->old ? NAN : share(c->expired, c)).s,
 		text_of("%u", c->backlog_packets).s,
 		isnan(mean_wait(c)) ? "-" : time_text(mean_wait(c)).s);
 }
@@ -53,38 +67,55 @@ void live_print(FILE *out, const char *dev, const struct totals *growth, double 
 		fprintf(out, " of %s", rate_text(8.0 * growth->rate).s);
 	if (growth->queues > 1)
 		fprintf(out, ", in %u queues", growth->queues);
+	if (!growth->old)
+		fprintf(out, ", and holds %s of memory", memory_text(growth->memory_used).s);
 	fputs(growth->restarted ? " (the qdisc is new)\n" : "\n", out);
 
-	fprintf(out, ROW, "band", "color", "offered", "sent", "loss", "backlog", "wait");
+	fprintf(out, ROW, "band", "color", "offered", "sent", "loss", "expired", "backlog", "wait");
 	for_each_class(band, color, growth->bands)
 		if (growth->used & BIT_ULL(TL_CLASS(band, color)))
-			print_row(out, band, color, &growth->class[band][color], seconds);
+			print_row(out, band, color, growth, seconds);
+	for (band = 0; band < growth->bands; band++)
+		if (growth->children & BIT(band))
+			fprintf(out, "Band %u has a child, whose packets all count as excess.\n",
+				band);
 	if (!growth->monitor)
 		fputs("Give the qdisc the word \"monitor\" to see waits.\n", out);
 }
 
-/* A device's name is any bytes, but JSON and Prometheus take only UTF-8. */
-static json_t *name_json(const char *dev)
+struct tl_text device_label(const char *dev)
 {
-	json_t *json = json_string(dev);
-	struct tl_text ascii = {};
+	struct tl_text label = text_of("%s", dev);
+	json_t *json = json_string(label.s);
 
-	for (size_t i = 0; dev[i] && i < sizeof(ascii.s) - 1; i++)
-		ascii.s[i] = (u8)dev[i] < 0x80 ? dev[i] : '?';
-	return json ?: json_string(ascii.s);
+	for (char *c = label.s; !json && *c; c++)
+		*c = (u8)*c < 0x80 ? *c : '?';
+	json_decref(json);
+	return label;
 }
 
-/* json_real() gives NULL for a NAN, which "o?" packs as null. */
-static json_t *class_json(const struct tc_twolevel_counters *c, double seconds)
+/* "o?" packs NULL as null, and json_real() gives that for a NAN. */
+static json_t *newer_json(const struct totals *totals, u64 count)
 {
-	return json_pack("{sf,sf,so?,so?,sI,sI,sI,sI,sI,sI,sI}",
+	return totals->old ? NULL : json_integer(count);
+}
+
+static json_t *class_json(const struct totals *growth, u32 band, u32 color, double seconds)
+{
+	const struct tc_twolevel_counters *c = &growth->class[band][color];
+
+	return json_pack("{sf,sf,so?,so?,sI,sI,sI,sI,sI,sI,sI,so?,so?,so?}",
 			 "offered_rate", 8.0 * c->offered_bytes / seconds,
 			 "sent_rate", 8.0 * c->sent_bytes / seconds,
-			 "loss", json_real(loss(c)), "wait", json_real(mean_wait(c)),
+			 "loss", json_real(share(lost_packets(c), c)),
+			 "wait", json_real(mean_wait(c)),
 			 "offered_packets", c->offered_packets, "sent_packets", c->sent_packets,
 			 "refused", tl_refused(c), "evicted", c->evicted, "marked", c->marked,
 			 "backlog_packets", (json_int_t)c->backlog_packets,
-			 "backlog_bytes", (json_int_t)c->backlog_bytes);
+			 "backlog_bytes", (json_int_t)c->backlog_bytes,
+			 "expired", newer_json(growth, c->expired),
+			 "offered_segments", newer_json(growth, c->offered_segments),
+			 "sent_segments", newer_json(growth, c->sent_segments));
 }
 
 void live_print_json(FILE *out, const char *dev, const struct totals *growth, double seconds)
@@ -93,99 +124,20 @@ void live_print_json(FILE *out, const char *dev, const struct totals *growth, do
 	struct timespec now;
 
 	for (u32 band = 0; band < growth->bands; band++) {
-		json = json_pack("{si}", "band", band);
+		json = json_pack("{si,sb}", "band", band, "child", (growth->children >> band) & 1);
 		for (u32 color = 0; color < TL_COLORS; color++)
 			json_object_set_new(json, tl_color_names[color],
-					    class_json(&growth->class[band][color], seconds));
+					    class_json(growth, band, color, seconds));
 		json_array_append_new(bands, json);
 	}
 	clock_gettime(CLOCK_REALTIME, &now);
-	json = json_pack("{so,sf,sf,si,sb,so}", "dev", name_json(dev),
+	json = json_pack("{ss,sf,sf,si,sb,so?,so?,so}", "dev", device_label(dev).s,
 			 "time", (double)now.tv_sec + (double)now.tv_nsec / NSEC_PER_SEC,
 			 "seconds", seconds, "queues", growth->queues,
-			 "restarted", growth->restarted, "bands", bands);
+			 "restarted", growth->restarted,
+			 "memory_used", newer_json(growth, growth->memory_used),
+			 "memory_limit", newer_json(growth, growth->memory_limit), "bands", bands);
 	json_dumpf(json, out, JSON_COMPACT | JSON_REAL_PRECISION(13));
 	fputc('\n', out);
 	json_decref(json);
-}
-
-#define COUNTER(member)	offsetof(struct tc_twolevel_counters, member)
-
-/* An entry without help continues the one before it. */
-static const struct metric {
-	const char *name;
-	size_t offset;
-	const char *help;
-	const char *cause;
-	double per_second;	/* of a time; 0 for a count */
-} metrics[] = {
-	{ .name = "offered_packets_total", COUNTER(offered_packets), "Packets that arrived." },
-	{ .name = "offered_bytes_total", COUNTER(offered_bytes), "Bytes that arrived." },
-	{ .name = "sent_packets_total", COUNTER(sent_packets), "Packets that left." },
-	{ .name = "sent_bytes_total", COUNTER(sent_bytes), "Bytes that left." },
-	{ .name = "refused_packets_total", COUNTER(refused_threshold),
-	  "Packets that were refused on arrival.", "threshold" },
-	{ .name = "refused_packets_total", COUNTER(refused_cap), .cause = "cap" },
-	{ .name = "refused_packets_total", COUNTER(refused_cross), .cause = "cross" },
-	{ .name = "refused_packets_total", COUNTER(refused_other), .cause = "other" },
-	{ .name = "evicted_packets_total", COUNTER(evicted), "Packets dropped after admission." },
-	{ .name = "marked_packets_total", COUNTER(marked), "Packets that were marked with CE." },
-	{ .name = "backlog_packets", COUNTER(backlog_packets), "Packets that are queued." },
-	{ .name = "backlog_bytes", COUNTER(backlog_bytes), "Bytes that are queued." },
-	{ .name = "timed_packets_total", COUNTER(wait_packets), "Packets that monitor timed." },
-	{ .name = "wait_seconds_total", COUNTER(wait_total_us),
-	  "The waits of the timed packets, added up.", .per_second = 1e6 },
-	{ .name = "wait_peak_seconds", COUNTER(wait_peak_ns),
-	  "The longest wait.", .per_second = 1e9 },
-};
-
-static void print_family(FILE *out, const char *name, const char *help)
-{
-	fprintf(out, "# HELP twolevel_%s %s\n# TYPE twolevel_%s %s\n", name, help, name,
-		strstr(name, "_total") ? "counter" : "gauge");
-}
-
-/* Leaves the labels open. */
-static void start_sample(FILE *out, const char *name, const char *dev)
-{
-	fprintf(out, "twolevel_%s{device=\"", name);
-	for (; *dev; dev++)
-		fprintf(out, *dev == '"' || *dev == '\\' ? "\\%c" : "%c", *dev);
-	fputc('"', out);
-}
-
-/* The counters are 64 bits wide up to the backlog, and 32 from there. */
-static void finish_sample(FILE *out, const struct metric *metric, const void *counters)
-{
-	const void *field = counters + metric->offset;
-	u64 value = metric->offset < COUNTER(backlog_packets) ? *(const u64 *)field :
-								*(const u32 *)field;
-
-	if (metric->cause)
-		fprintf(out, ",cause=\"%s\"", metric->cause);
-	if (metric->per_second)
-		fprintf(out, "} %.15g\n", value / metric->per_second);
-	else
-		fprintf(out, "} %llu\n", value);
-}
-
-void live_print_metrics(FILE *out, const char *dev, const struct totals *totals)
-{
-	json_t *name = name_json(dev);
-	u32 band, color;
-
-	dev = json_string_value(name);
-	print_family(out, "queues", "Instances of the qdisc whose counters are added up.");
-	start_sample(out, "queues", dev);
-	fprintf(out, "} %u\n", totals->queues);
-	for (const struct metric *m = metrics; m < metrics + ARRAY_SIZE(metrics); m++) {
-		if (m->help)
-			print_family(out, m->name, m->help);
-		for_each_class(band, color, totals->bands) {
-			start_sample(out, m->name, dev);
-			fprintf(out, ",band=\"%u\",color=\"%s\"", band, tl_color_names[color]);
-			finish_sample(out, m, &totals->class[band][color]);
-		}
-	}
-	json_decref(name);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a running qdisc does: for people, for programs and for Prometheus. */
+/* What a running qdisc does: for people, and for programs. */
 #ifndef _TWOLEVEL_LIVE_H
 #define _TWOLEVEL_LIVE_H
 
@@ -11,7 +11,7 @@
 void live_print(FILE *out, const char *dev, const struct totals *growth, double seconds);
 void live_print_json(FILE *out, const char *dev, const struct totals *growth, double seconds);
 
-/* @totals is all that was ever counted. */
-void live_print_metrics(FILE *out, const char *dev, const struct totals *totals);
+/* A device's name is any bytes, but JSON and Prometheus take only UTF-8. */
+struct tl_text device_label(const char *dev);
 
 #endif /* _TWOLEVEL_LIVE_H */

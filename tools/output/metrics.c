@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+/* 10,000 qdiscs make a million lines, so those are put together without printf(). */
+#include "live.h"
+#include "metrics.h"
+#include "tools/base/memory.h"
+
+#define PREFIX		"twolevel_"
+#define MAX_LINE	512
+
+/* A qdisc, or a device's added up. */
+struct source {
+	char *labels;
+	bool old;
+	u64 classes;		/* a bit for each that has series */
+	u64 queues, memory_used, memory_limit, children;
+	const struct tc_twolevel_counters *class;	/* by band and color */
+	struct tc_twolevel_counters *sums;		/* holds those of a device */
+};
+
+enum scope {
+	OF_SOURCE,
+	OF_CLASS,
+};
+
+#define SOURCE(member)	OF_SOURCE, offsetof(struct source, member), sizeof(u64)
+#define CLASS(member)	OF_CLASS, offsetof(struct tc_twolevel_counters, member),	\
+			sizeof(((struct tc_twolevel_counters *)NULL)->member)
+
+/* An entry without help continues the one before it. */
+static const struct metric {
+	const char *name;
+	enum scope scope;
+	size_t offset, size;
+	const char *help;
+	const char *cause;
+	int decimals;		/* the counter's unit is 10 to the minus this */
+	bool newer;		/* release 1.0 of the module does not tell */
+} table[] = {
+	{ "queues", SOURCE(queues), "Instances of the qdisc whose counters are added up." },
+	{ "children", SOURCE(children), "Bands that have a child qdisc.", .newer = true },
+	{ "memory_bytes", SOURCE(memory_used), "Memory that packets hold, outside children.",
+	  .newer = true },
+	{ "memory_limit_bytes", SOURCE(memory_limit), "The most that they may.", .newer = true },
+	{ "offered_packets_total", CLASS(offered_packets), "Packets that arrived." },
+	{ "offered_segments_total", CLASS(offered_segments),
+	  "The same, with each segment of a GSO packet counted.", .newer = true },
+	{ "offered_bytes_total", CLASS(offered_bytes), "Bytes that arrived." },
+	{ "sent_packets_total", CLASS(sent_packets), "Packets that left." },
+	{ "sent_segments_total", CLASS(sent_segments),
+	  "The same, with each segment of a GSO packet counted.", .newer = true },
+	{ "sent_bytes_total", CLASS(sent_bytes), "Bytes that left." },
+	{ "refused_packets_total", CLASS(refused_threshold),
+	  "Packets that were refused on arrival.", "threshold" },
+	{ "refused_packets_total", CLASS(refused_cap), .cause = "cap" },
+	{ "refused_packets_total", CLASS(refused_cross), .cause = "cross" },
+	{ "refused_packets_total", CLASS(refused_other), .cause = "other" },
+	{ "evicted_packets_total", CLASS(evicted), "Packets dropped after admission." },
+	{ "expired_packets_total", CLASS(expired),
+	  "The evicted packets that had waited their deadline.", .newer = true },
+	{ "marked_packets_total", CLASS(marked), "Packets that were marked with CE." },
+	{ "backlog_packets", CLASS(backlog_packets), "Packets that are queued." },
+	{ "backlog_bytes", CLASS(backlog_bytes), "Bytes that are queued." },
+	{ "timed_packets_total", CLASS(wait_packets), "Packets that monitor timed." },
+	{ "wait_seconds_total", CLASS(wait_total_us),
+	  "The waits of the timed packets, added up.", .decimals = 6 },
+	{ "wait_peak_seconds", CLASS(wait_peak_ns), "The longest wait.", .decimals = 9 },
+};
+
+static struct source *add_source(struct metrics *metrics)
+{
+	if (metrics->count == metrics->room) {
+		metrics->room = 2 * metrics->room + 1;
+		metrics->source = resize(metrics->source, metrics->room * sizeof(struct source));
+	}
+	return &metrics->source[metrics->count++];
+}
+
+static void add_device(struct metrics *metrics, const char *name, const struct device *device)
+{
+	struct tc_twolevel_counters *sums;
+	struct totals totals;
+	u32 band, color;
+	u64 classes = 0;
+
+	device_totals(device, NULL, &totals);
+	sums = allocate(totals.bands, sizeof(totals.class[0]));
+	memcpy(sums, totals.class, totals.bands * sizeof(totals.class[0]));
+	for_each_class(band, color, totals.bands)
+		classes |= BIT_ULL(band * TL_COLORS + color);
+	*add_source(metrics) = (struct source){
+		format_text("device=\"%s\"", name), totals.old, classes, totals.queues,
+		totals.memory_used, totals.memory_limit, __builtin_popcount(totals.children),
+		sums, sums,
+	};
+}
+
+/* A subscriber uses few of the classes, and series are what a monitoring system pays for. */
+static void add_instance(struct metrics *metrics, const char *name, const struct qdisc *qdisc)
+{
+	const struct qdisc_stats *stats = &qdisc->stats;
+	u32 band, color;
+	u64 classes = 0;
+
+	for_each_class(band, color, qdisc->settings->bands)
+		if (stats->class[band][color].offered_packets)
+			classes |= BIT_ULL(band * TL_COLORS + color);
+	*add_source(metrics) = (struct source){
+		format_text("device=\"%s\",parent=\"%s\"%s", name, parent_text(qdisc->parent).s,
+			    qdisc->nested ? ",nested=\"true\"" : ""),
+		qdisc_is_old(qdisc), classes, 1, stats->memory.used,
+		stats->memory.limit, __builtin_popcount(stats->children), stats->class[0],
+	};
+}
+
+void metrics_add(struct metrics *metrics, const char *name, const struct device *device)
+{
+	struct tl_text label = device_label(name);
+	char escaped[2 * sizeof(label.s)], *at = escaped;
+
+	for (const char *c = label.s; *c; *at++ = *c++)
+		if (*c == '"' || *c == '\\')
+			*at++ = '\\';
+	*at = '\0';
+	if (metrics->per_instance) {
+		for_each_twolevel(qdisc, device)
+			add_instance(metrics, escaped, qdisc);
+	} else if (device->nr_twolevel) {
+		add_device(metrics, escaped, device);
+	}
+}
+
+/* Writes @value over 10 to the @decimals, exactly. */
+static char *put_number(char *at, u64 value, int decimals)
+{
+	char digits[24];
+	int count = 0;
+
+	for (; decimals && value % 10 == 0; decimals--)
+		value /= 10;
+	for (; value || count <= decimals; value /= 10)
+		digits[count++] = (char)('0' + value % 10);
+	while (count--) {
+		*at++ = digits[count];
+		if (count && count == decimals)
+			*at++ = '.';
+	}
+	return at;
+}
+
+/* @line has the start of a sample, up to @at. */
+static void finish_sample(FILE *out, char *line, char *at, const struct metric *metric,
+			  const void *counters)
+{
+	const void *field = counters + metric->offset;
+
+	if (metric->cause)
+		at = stpcpy(stpcpy(stpcpy(at, ",cause=\""), metric->cause), "\"");
+	at = put_number(stpcpy(at, "} "),
+			metric->size == sizeof(u64) ? *(const u64 *)field : *(const u32 *)field,
+			metric->decimals);
+	*at++ = '\n';
+	fwrite_unlocked(line, 1, at - line, out);
+}
+
+static void print_samples(FILE *out, const struct metric *metric, const struct source *source)
+{
+	char line[MAX_LINE], *start = stpcpy(stpcpy(line, PREFIX), metric->name);
+
+	start = stpcpy(stpcpy(start, "{"), source->labels);
+	if (metric->scope == OF_SOURCE) {
+		finish_sample(out, line, start, metric, source);
+		return;
+	}
+	start = stpcpy(start, ",band=\"");
+	for (u32 class = 0; source->classes >> class; class++) {
+		char *at;
+
+		if (!(source->classes & BIT_ULL(class)))
+			continue;
+		at = stpcpy(put_number(start, class / TL_COLORS, 0), "\",color=\"");
+		at = stpcpy(stpcpy(at, tl_color_names[class % TL_COLORS]), "\"");
+		finish_sample(out, line, at, metric, &source->class[class]);
+	}
+}
+
+void metrics_print(FILE *out, struct metrics *metrics)
+{
+	for (const struct metric *m = table; metrics->count && m < table + ARRAY_SIZE(table); m++) {
+		/* One module serves them all. */
+		if (m->newer && metrics->source->old)
+			continue;
+		if (m->help)
+			fprintf(out, "# HELP " PREFIX "%s %s\n# TYPE " PREFIX "%s %s\n", m->name,
+				m->help, m->name, strstr(m->name, "_total") ? "counter" : "gauge");
+		for (int i = 0; i < metrics->count; i++)
+			print_samples(out, m, &metrics->source[i]);
+	}
+	for (int i = 0; i < metrics->count; i++) {
+		free(metrics->source[i].labels);
+		free(metrics->source[i].sums);
+	}
+	free(metrics->source);
+	*metrics = (struct metrics){};
+}
