@@ -42,6 +42,7 @@ test_no_qdisc()
 	add_sink 1
 	expect_problems d0 "d0 has no twolevel qdisc: its root is noqueue"
 	expect_problems ""
+	expect_exit 1 "d0 has no twolevel" twolevel doctor dev d0
 	expect_exit 2 "no device" twolevel doctor d1
 }
 
@@ -73,10 +74,78 @@ test_committed_loss()
 	tc qdisc add dev d0 root twolevel rate 8kbit mpu 65535 limit 20 map 0:1:committed
 	send 50 1000
 	expect_problems d0 "lost in band 1: 29 of 50 packets"
+	grep -q "^note .*mpu is more than" said
 	tc qdisc change dev d0 root twolevel band 1 cap 5
 	send 40 1000
 	expect_problems d0 "lost in band 1: 69 of 90 packets"
 	grep -q "cap: raise it" said
+}
+
+test_settings_that_cannot_work()
+{
+	add_sink 1
+	tc qdisc add dev d0 root handle 1: twolevel limit 1k
+	expect_problems d0 "limit is in bytes"
+	tc qdisc change dev d0 root twolevel limit 100 rate 10mbit band 1 cir 6mbit cbs 1kb
+	expect_problems d0 "band 1: cbs is too small"
+	ip link set d0 mtu 1000
+	expect_problems d0
+	tc qdisc change dev d0 root twolevel deadline off band 0 cir 6mbit cbs 10kb
+	tc qdisc add dev d0 parent 1:3 fq_codel
+	expect_problems d0 "cirs add up to more than rate" "band 2: a band with a child needs"
+}
+
+# Excess above keeps the link busy for 8 s, and one committed packet waits behind it.
+test_committed_packets_that_wait()
+{
+	add_sink 1
+	twolevel doctor d0 >said || :
+	tc qdisc add dev d0 root twolevel rate 500kbit limit 1000 map 0:0:excess ef:1
+	send 500 1000
+	send_voice 1
+	expect_problems d0 "one band and color" "wait long in band 1: 1 are queued, and none has left"
+	grep -q "no deadline" said
+	pause 10
+	expect_problems d0 "one band and color"
+
+	tc qdisc change dev d0 root twolevel monitor
+	send 100 1000
+	send_voice 15
+	pause 10
+	expect_problems d0 "have waited long in band 1: up to 1."
+}
+
+test_a_deadline_keeps_the_wait_short()
+{
+	add_sink 1
+	tc qdisc add dev d0 root twolevel rate 500kbit deadline 100ms monitor map 0:0:excess ef:1
+	send 200 1000
+	send_voice 15
+	expect_problems d0
+}
+
+test_memlimit()
+{
+	add_sink 1
+	tc qdisc add dev d0 root twolevel rate 8kbit limit 1000 memlimit 16kb
+	send 60 100
+	expect_problems d0 "reached memlimit, 16Kb"
+}
+
+# As from local TCP: never more than a few packets, but one is always waiting.
+test_saturated_by_a_short_queue()
+{
+	local round
+
+	add_sink 1
+	tc qdisc add dev d0 root handle 1: twolevel rate 1mbit
+	tc qdisc add dev d0 parent 1:3 pfifo
+	for ((round = 0; round < 40; round++)); do
+		send 3 1000
+		pause 0.024
+	done
+	expect_problems d0
+	grep -q "^ok .*the queue forms here" said
 }
 
 test_mq()

@@ -59,7 +59,7 @@ test_table_for_people()
 {
 	add_sink 1
 	tc qdisc add dev d0 root twolevel rate 8kbit mpu 65535
-	twolevel watch --count 1 --interval 10ms d0 >seen
+	twolevel watch --count 1 --interval 10ms dev d0 >seen
 	send 8 1000
 	twolevel watch --count 1 --interval 0.2 d0 >seen
 	grep -q "d0 sends .* of 8 kbit/s" seen
@@ -82,6 +82,41 @@ test_queues_under_mq_are_added_up()
 	expect_equal "$(metric 'queues{device="d0"}')" 12
 	expect_equal "$(metric 'sent_packets_total{device="d0",band="15",color="violate"}')" 500
 	expect_equal "$(metric 'sent_bytes_total{device="d0",band="15",color="violate"}')" 50000
+}
+
+test_expiry_and_memory()
+{
+	add_sink 1
+	# A frame takes 1 s. One leaves at once; of the rest only the last outlives its deadline.
+	tc qdisc add dev d0 root twolevel rate 8kbit deadline 900ms
+	watch_in_background 20 --count 2
+	send 10 1000
+	wait $!
+	expect_equal "$(tail -n 1 seen | jq -c '.bands[2].excess | [.sent_segments, .expired]')" '[2,8]'
+	tc qdisc change dev d0 root twolevel deadline off mpu 65535 memlimit 1mb
+	send 5 1000
+	twolevel watch --prometheus d0 >metrics
+	expect_equal "$(metric 'expired_packets_total{device="d0",band="2",color="excess"}')" 8
+	expect_equal "$(metric 'memory_limit_bytes{device="d0"}')" 1048576
+	expect_between "$(metric 'memory_bytes{device="d0"}')" 4000 12000
+}
+
+test_nested_qdisc_is_counted_once()
+{
+	add_sink 1
+	tc -batch - <<-END
+		qdisc add dev d0 root handle 1: twolevel
+		qdisc add dev d0 parent 1:3 handle 2: tbf rate 1gbit burst 1mb limit 1mb
+		qdisc add dev d0 parent 2:1 twolevel
+	END
+	send 9 100
+	twolevel watch --prometheus d0 >metrics
+	expect_equal "$(metric 'sent_packets_total{device="d0",band="2",color="excess"}')" 9
+	expect_equal "$(metric 'queues{device="d0"}') $(metric 'children{device="d0"}')" "1 1"
+	twolevel watch --prometheus --per-instance d0 >metrics
+	expect_equal "$(grep '^twolevel_sent_packets' metrics | cut -d, -f2,3 | xargs)" \
+		     "parent=root,band=2 parent=2:1,nested=true"
+	twolevel watch --count 1 --interval 10ms d0 | grep "Band 2 has a child" >seen
 }
 
 test_survives_replacement_and_ends_well_on_ctrl_c()

@@ -232,9 +232,9 @@ static void take_settings(const char *name, const struct device *device,
 	int i = 0;
 
 	device_totals(device, NULL, &totals);
-	while (device->qdisc[i].settings.bands != totals.bands)
+	while (device->qdisc[i].settings->bands != totals.bands)
 		i++;
-	*settings = device->qdisc[i].settings;
+	*settings = *device->qdisc[i].settings;
 	if (totals.rate)
 		settings->rate = min_t(u64, totals.rate, TC_TWOLEVEL_MAX_RATE);
 	if (device->nr_twolevel > 1)
