@@ -77,11 +77,12 @@ static void send_hostile_frame(void)
 
 static void expect_within_limit(const struct qdisc *qdisc)
 {
-	struct tc_twolevel_level limit = qdisc->settings.limit;
+	struct tc_twolevel_level limit = qdisc->settings->limit;
 	bool bytes = limit.kind == TC_TWOLEVEL_LEVEL_BYTES;
+	u32 band, color;
 	u64 held = 0;
 
-	for_all_classes(band, color) {
+	for_each_class(band, color, qdisc->settings->bands) {
 		const struct tc_twolevel_counters *c = &qdisc->stats.class[band][color];
 
 		held += bytes ? c->backlog_bytes : c->backlog_packets;
@@ -94,8 +95,8 @@ static void expect_same_settings(const struct qdisc *one, const struct qdisc *ot
 {
 	struct tl_payload a, b;
 
-	tl_settings_to_attrs(&a, &one->settings);
-	tl_settings_to_attrs(&b, &other->settings);
+	tl_settings_to_attrs(&a, one->settings);
+	tl_settings_to_attrs(&b, other->settings);
 	expect(a.len == b.len && !memcmp(a.data, b.data, a.len));
 }
 
