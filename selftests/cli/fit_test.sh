@@ -1,33 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # twolevel fit, on captures that are spelled out here byte for byte.
-# shellcheck source=../lib.sh
-. "$(dirname "$0")/../lib.sh"
-
-ETHERNET=1 RAW=101 COOKED=113 COOKED2=276 LOOPBACK=0 WIFI=105
-MACS=020000000001020000000002
-IP_EF=45b8 IP_AF12=4530 IP_PLAIN=4500 IP6_AF41=6880
-VOICE=${MACS}0800$IP_EF
-
-bytes()
-{
-	printf '%b' "$(tr -d ' \n' | sed 's/../\\x&/g')"
-}
-
-# pcap LINK_TYPE SECONDS:LENGTH:HEX...: big-endian, as the hex is easier to read so.
-pcap()
-{
-	local packet seconds length frame
-
-	{
-		printf 'a1b2c3d4 00020004 00000000 00000000 00000080 %08x' "$1"
-		for packet in "${@:2}"; do
-			IFS=: read -r seconds length frame <<<"${packet// /}"
-			printf '%08x%08x%08x%08x%s' "${seconds%.*}" $((10#${seconds#*.} * 1000)) \
-				$((${#frame} / 2)) "$length" "$frame"
-		done
-	} | bytes
-}
+# shellcheck source=captures.sh
+. "$(dirname "$0")/captures.sh"
 
 # expect_mark NAME LINK_TYPE HEX [WORDS...]
 expect_mark()
@@ -111,21 +86,6 @@ test_words_move_a_mark()
 	expect_exit 0 "holds no packet's mark" twolevel fit mixed.pcap classify mark
 }
 
-test_pcapng()
-{
-	local packet='00000006 00000030 00000000 00000000 %08x 00000010 000000c8 %s 00000030'
-
-	# The interface counts milliseconds.
-	# shellcheck disable=SC2059
-	{
-		echo 0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c
-		echo 00000001 00000020 00010000 00000080 00090001 03000000 00000000 00000020
-		printf "$packet" 1000 "$VOICE" 1250 "$VOICE"
-	} | bytes >voice.pcapng
-	expect_equal "$(twolevel fit --json voice.pcapng | jq -c '[.seconds, .flows[].rate]')" \
-		     '[0.25,12800]'
-}
-
 test_cut_off_file()
 {
 	mixed_capture | head -c -3 >cut.pcap
@@ -135,26 +95,56 @@ test_cut_off_file()
 
 test_odd_time()
 {
-	expect_warning backwards 2 "5.000:99:$VOICE" "6.000:99:$VOICE" "5.990:99:$VOICE" \
-		"7.000:99:$VOICE"
-	expect_warning backwards 2 "5000.000:99:$VOICE" "5001.000:99:$VOICE" "7.000:99:$VOICE" \
-		"8.000:99:$VOICE"
-	expect_warning "left out" 2 "1.000:99:$VOICE" "2.000:99:$VOICE" \
-		"1700000000.000:99:$VOICE" "1700000001.000:99:$VOICE"
-	expect_warning "silence is counted" 101 "1.000:99:$VOICE" "2.000:99:$VOICE" \
-		"102.000:99:$VOICE"
+	local v=99:$VOICE
+
+	expect_warning backwards 2 "5.000:$v" "6.000:$v" "5.990:$v" "7.000:$v"
+	expect_warning "put in order" 3 "5.000:$v" "7.000:$v" "5.500:$v" "7.100:$v" "8.000:$v"
+	# A clock that is set back, by much and by little; and ahead.
+	expect_warning backwards 2 "5000.000:$v" "5001.000:$v" "7.000:$v" "8.000:$v"
+	expect_warning "left out" 2 "20.000:$v" "20.500:$v" "21.000:$v" "7.000:$v" "7.500:$v" "8.000:$v"
+	expect_warning "left out" 2 "1.000:$v" "2.000:$v" "1700000000.000:$v" "1700000001.000:$v"
+	expect_warning backwards 3 "1.000:$v" "2.000:$v" "4.000:$v" "3.000:$v"
+	# One wrong stamp.
+	expect_warning "left out" 2 "10.000:$v" "11.000:$v" "1.000:$v" "12.000:$v"
+	expect_warning "left out" 2 "10.000:$v" "11.000:$v" "50.000:$v" "12.000:$v"
+	expect_warning "silence is counted" 101 "1.000:$v" "2.000:$v" "102.000:$v"
 }
 
-test_giant_packets()
+# bursts_of PACKETS: so many, 1 ms apart, in each of 20 seconds.
+bursts_of()
 {
-	expect_warning "giant packets: 1, of up to 65226" 1 "1.000:1514:$VOICE" "2.000:65226:$VOICE"
+	local packets
+
+	mapfile -t packets < <(awk -v n="$1" -v frame="$VOICE" 'BEGIN {
+		for (i = 0; i < 20 * n; i++) printf "%d.%03d:200:%s\n", i / n, i % n, frame }')
+	pcap $ETHERNET "${packets[@]}"
+}
+
+# At a load of 0.5 a packet takes about 12 ms, so of 40 in 39 ms, 4 leave and 16 wait.
+test_spells_and_their_check()
+{
+	local half='.flows[0].check.losses[] | select(.load == 0.5 and .limit == 16)' row
+
+	bursts_of 40 >bursts.pcap
+	twolevel fit --plot fit.svg bursts.pcap >table.csv 2>said
+	expect_equal "$(head -n 1 table.csv)" name,dscp,rate,size,burst,max_loss,max_wait,spells
+	expect_equal "$(wc -l <table.csv)" 2
+	expect_said "ef: spells"
+	read -ra row < <(grep "load 0.5" said)
+	expect_equal "${row[3]}" 50.0%
+	expect_between "$(fitted "$half | .replay" bursts.pcap)" 0.5 0.5
+	grep -q "replay, load 0.5" fit.svg
+	grep -q "model, load 0.5" fit.svg
+	expect_between "$(twolevel simulate --json --packets 2e5 table.csv rate 134454bit limit 16 |
+			  jq --argjson said "$(fitted "$half | .model" bursts.pcap)" \
+			     '.flows[0].loss / $said')" 0.9 1.1
 }
 
 test_bad_input()
 {
 	echo name,rate >table.csv
 	: >empty
-	pcap $WIFI "1.000:99:00" >wifi.pcap
+	pcap $USB "1.000:99:00" >usb.pcap
 	pcap $ETHERNET >none.pcap
 	pcap $ETHERNET "1.000:99:$VOICE" >one.pcap
 	pcap $ETHERNET "1.000:99:$VOICE" "2.000:4000000000:$VOICE" >huge.pcap
@@ -163,13 +153,17 @@ test_bad_input()
 	expect_exit 2 "No such file" twolevel fit missing.pcap
 	expect_exit 2 "not a pcap" twolevel fit table.csv
 	expect_exit 2 "not a pcap" twolevel fit empty
-	expect_exit 2 "link type is 802.11" twolevel fit wifi.pcap
+	expect_exit 2 "link type is USB" twolevel fit usb.pcap
 	expect_exit 2 "no packets" twolevel fit none.pcap
 	expect_exit 2 "spans no time" twolevel fit one.pcap
 	expect_exit 2 "packet 2 claims" twolevel fit huge.pcap
 	expect_exit 2 "cannot read packet 6" twolevel fit damaged.pcap
 	expect_exit 2 "give a capture" twolevel fit
 	expect_exit 2 "needs --dev" twolevel fit --duration 1s one.pcap
+	expect_exit 2 "in, out or both" twolevel fit --direction up one.pcap
+	expect_exit 2 "does not say in which direction" twolevel fit --direction in one.pcap
+	expect_exit 2 "--mtu must be" twolevel fit --mtu 50 one.pcap
+	expect_exit 2 "for a capture" twolevel analyze --mtu 1500 table.csv rate 1mbit
 	expect_exit 2 "no device" twolevel fit --dev no-such-device
 }
 

@@ -16,6 +16,7 @@
 
 /* A few packets that are stamped this far outside the rest have wrong stamps. */
 #define STRAY_NS	(NSEC_PER_SEC / 10)
+#define STRAY_GAPS	10	/* mean gaps */
 #define PACKETS_PER_STRAY	1000
 
 #define LEAST_MTU	576
@@ -185,14 +186,17 @@ static void count_marks(struct capture *capture, struct oddities *odd)
 static bool is_jump(const struct capture_player *player, u64 stamp)
 {
 	const struct capture *capture = player->capture;
-	u64 few = capture->counts.packets / PACKETS_PER_STRAY + 1;
+	u64 silence = stamp - player->stamp, all = capture->counts.packets;
+	u64 few = all / PACKETS_PER_STRAY + 1;
 	bool before = stamp <= capture->first_stamp, after = player->stamp >= capture->last_stamp;
 
-	if (stamp - player->stamp < STRAY_NS)
+	if (likely(silence < STRAY_NS))
 		return false;
-	return stamp - player->stamp >= JUMP_NS || (before && after) ||
-	       (before && player->packets <= few) ||
-	       (after && capture->counts.packets - player->packets <= few);
+	if (silence >= JUMP_NS || (stamp == capture->first_stamp && player->packets > 1 &&
+				   player->stamp == capture->last_stamp))
+		return true;
+	return ((before && player->packets <= few) || (after && all - player->packets <= few)) &&
+	       silence / STRAY_GAPS > llabs((s64)(capture->last_stamp - capture->first_stamp)) / all;
 }
 
 bool capture_next(struct capture_player *player, struct capture_packet *packet)

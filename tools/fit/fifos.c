@@ -9,7 +9,9 @@
 
 #define RING_START(index)	((8U << (index)) - 8)
 
-const double fifo_loads[FIFO_LOADS] = { 0.95, 0.8, 0.65, 0.5, 0.35, 0.25, 0.15, 0.08, 0.04, 0.02 };
+const double fifo_loads[FIFO_LOADS] = {
+	0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02,
+};
 
 struct fifo {
 	double free_at;		/* or, if it is poured into, the packets that it holds */
@@ -101,16 +103,50 @@ static double draw_size(const struct size_law *law, u64 *random)
 	return law->mix[i].bytes;
 }
 
-void fifos_simulate(const struct flow *flow, u64 packets, u64 *random, struct losses *losses)
+/* Time is in mean gaps between packets. */
+static void offer_bursts(struct fifos *fifos, const struct flow *flow, u64 packets, u64 *random)
 {
-	struct fifos *fifos = fifos_new(flow->size.mean);
-	double time = 0;
-
-	while (packets--) {
+	for (double time = 0; packets; packets--) {
 		if (random_uniform(random) * flow->burst < 1)
 			time += flow->burst * random_exponential(random);
 		fifos_offer(fifos, time, draw_size(&flow->size, random));
 	}
+}
+
+static const struct spell *draw_spell(const struct flow *flow, u64 *random)
+{
+	const struct spell *spell = flow->spell, *last = spell + flow->nr_spells - 1;
+	double left = 0;
+
+	for (const struct spell *s = spell; s <= last; s++)
+		left += s->share / s->duration;
+	left *= random_uniform(random);
+	while (spell < last && (left -= spell->share / spell->duration) >= 0)
+		spell++;
+	return spell;
+}
+
+static void offer_spells(struct fifos *fifos, const struct flow *flow, u64 packets, u64 *random)
+{
+	double start = 0, due = 0;	/* the next packet, in packets since the start */
+
+	while (packets) {
+		const struct spell *spell = draw_spell(flow, random);
+		double span = spell->duration * flow_packet_rate(flow) * random_exponential(random);
+
+		for (; packets && due < span * spell->multiple; due++, packets--)
+			fifos_offer(fifos, start + due / spell->multiple,
+				    draw_size(&flow->size, random));
+		due -= span * spell->multiple;
+		start += span;
+	}
+}
+
+void fifos_simulate(const struct flow *flow, u64 packets, u64 *random, struct losses *losses)
+{
+	struct fifos *fifos = fifos_new(flow->size.mean);
+
+	(flow->nr_spells ? offer_spells : offer_bursts)(fifos, flow, packets, random);
 	fifos_losses(fifos, losses);
 	free(fifos);
 }

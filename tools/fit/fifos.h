@@ -5,8 +5,8 @@
 
 #include "tools/traffic/flow.h"
 
-#define FIFO_LOADS		10
-#define FIFO_LIMITS		10
+#define FIFO_LOADS	12
+#define FIFO_LIMITS	10
 
 /* The flow's mean rate over the link's; the highest is first. */
 extern const double fifo_loads[FIFO_LOADS];
@@ -32,7 +32,7 @@ void fifos_pour(struct fifos *fifos, double packets, double served);
 
 void fifos_losses(const struct fifos *fifos, struct losses *losses);
 
-/* Runs so many @packets in the bursts of @flow, whose sizes are a mix, through new FIFOs. */
+/* Runs so many @packets of @flow, whose sizes are a mix, through new FIFOs. */
 void fifos_simulate(const struct flow *flow, u64 packets, u64 *random, struct losses *losses);
 
 #endif /* _TWOLEVEL_FIFOS_H */

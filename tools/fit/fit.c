@@ -133,7 +133,7 @@ static bool find_burst(struct tally *tally, double *burst)
 						 tally->packets };
 	}
 	*burst = burst_of(at[USUAL]);
-	if (burst_of(at[LONGER]) > CLEAR_GROWTH * *burst)
+	if (*burst > 1 && burst_of(at[LONGER]) > CLEAR_GROWTH * *burst)
 		*burst = burst_of(at[LONGER]);
 	return are_alike(at[USUAL], at[LONGER]) && are_alike(at[USUAL], at[FINEST]);
 }

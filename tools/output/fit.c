@@ -8,7 +8,7 @@
 #define POOR_RATIO	2
 
 /* Indices into the grid of FIFOs. These loads have the same limits. */
-static const int shown_loads[] = { 1, 3, 5 }, shown_limits[] = { 1, 4, 7 };
+static const int shown_loads[] = { 1, 5, 7 }, shown_limits[] = { 1, 4, 7 };
 
 static const char *model_name(const struct flow *flow)
 {
