@@ -73,9 +73,9 @@ static __always_inline void tl_overwrite(struct tl_buffer *buf, u64 classes, s64
 static __always_inline bool tl_fits_standby(const struct tl_buffer *buf, u32 class, u64 size)
 {
 	u32 room = buf->class[TL_CLASS(tl_band_of(class), TC_TWOLEVEL_COMMITTED)].threshold;
+	u32 ahead = buf->standby - tl_standby_in(buf, tl_worse_classes(class));
 
-	return tl_color_of(class) != TC_TWOLEVEL_COMMITTED &&
-	       size + buf->safe + buf->standby - tl_standby_in(buf, tl_worse_classes(class)) <= room;
+	return tl_color_of(class) != TC_TWOLEVEL_COMMITTED && size + buf->safe + ahead <= room;
 }
 
 static inline void tl_count_offer(struct tl_class *c, u32 len)

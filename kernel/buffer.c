@@ -84,7 +84,8 @@ void tl_buffer_apply_deadlines(struct tl_buffer *buf, u64 now)
 	}
 	buf->due = now + (u64)buf->least_deadline * NSEC_PER_USEC;
 	while (classes) {
-		u32 class = tl_worst_class(classes), us = buf->config->band[tl_band_of(class)].deadline;
+		u32 class = tl_worst_class(classes);
+		u32 us = buf->config->band[tl_band_of(class)].deadline;
 		u64 due = us == TL_OFF ? U64_MAX : expire(buf, class, (u64)us * NSEC_PER_USEC, now);
 
 		buf->due = min(buf->due, due);

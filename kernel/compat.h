@@ -13,7 +13,7 @@
 /* @why is OVERLIMIT or CONGESTED. tl_drop_now() is for dequeue, and counts nothing. */
 #if defined(HAVE_QDISC_DROP_REASONS)
 #define tl_drop(skb, sch, to_free, why)	qdisc_drop_reason(skb, sch, to_free, QDISC_DROP_##why)
-#define tl_drop_now(skb, why)		kfree_skb_reason(skb, (enum skb_drop_reason)QDISC_DROP_##why)
+#define tl_drop_now(skb, why)	kfree_skb_reason(skb, (enum skb_drop_reason)QDISC_DROP_##why)
 #elif defined(HAVE_SKB_DROP_REASONS)
 #define tl_drop(skb, sch, to_free, why) \
 	qdisc_drop_reason(skb, sch, to_free, SKB_DROP_REASON_QDISC_##why)

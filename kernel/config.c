@@ -253,10 +253,15 @@ static bool is_too_small(const u32 amount[TL_COLORS], u32 color, u32 full_size)
 /* One cause is given once: what follows from a better color, or from the limit, is not. */
 static const char *warn_of_room(const struct tl_config *config, u32 band, u32 mtu)
 {
-	static const char * const small[TL_COLORS][2] = {
-		{ "committed admits no full-sized packet", "committed is in bytes here: it admits no full-sized packet" },
-		{ "excess admits no full-sized packet", "excess is in bytes here: it admits no full-sized packet" },
-		{ "violate admits no full-sized packet", "violate is in bytes here: it admits no full-sized packet" },
+	static const char * const small[TL_COLORS] = {
+		"committed admits no full-sized packet",
+		"excess admits no full-sized packet",
+		"violate admits no full-sized packet",
+	};
+	static const char * const taken_for_bytes[TL_COLORS] = {
+		"committed is in bytes here: it admits no full-sized packet",
+		"excess is in bytes here: it admits no full-sized packet",
+		"violate is in bytes here: it admits no full-sized packet",
 	};
 	const struct tl_band_config *b = &config->band[band];
 	const struct tl_settings *s = &config->settings;
@@ -268,7 +273,8 @@ static const char *warn_of_room(const struct tl_config *config, u32 band, u32 mt
 		u32 kind = s->band[band].threshold[color].kind ?: s->threshold[color].kind;
 
 		if (is_too_small(b->threshold, color, full_size))
-			return small[color][config->bytes && kind == TC_TWOLEVEL_LEVEL_NUMBER];
+			return config->bytes && kind == TC_TWOLEVEL_LEVEL_NUMBER ?
+			       taken_for_bytes[color] : small[color];
 		if (is_too_small(b->cap, color, full_size))
 			return color ? "cap admits no full-sized excess or violate packet" :
 				       "cap admits no full-sized packet";

@@ -54,11 +54,14 @@ static noinline void apply_deadlines(struct Qdisc *sch, u64 now)
 	struct tl_sched *q = qdisc_priv(sch);
 	u32 packets = 0, bytes = 0;
 	struct sk_buff *skb;
+	u64 due;
 
 	tl_buffer_apply_deadlines(&q->buffer, now);
 	tl_align_ticks(q);
+	due = min_t(u64, q->buffer.due, S64_MAX);
 	if (!q->exact && !q->shaper.byte_time && !q->config.children)
-		q->plain_until = div_u64(min_t(u64, q->buffer.due, S64_MAX) - q->tick_zero, TICK_NSEC);
+		q->plain_until = div_u64(due - q->tick_zero, TICK_NSEC);
+
 	while (q->buffer.evicted.qlen) {
 		skb = tl_take_evicted(sch);
 		packets++;
@@ -144,7 +147,7 @@ struct sk_buff *tl_dequeue(struct Qdisc *sch)
 	struct tl_sched *q = qdisc_priv(sch);
 	struct tl_buffer *buf = &q->buffer;
 
-	if (unlikely(get_jiffies_64() >= q->plain_until || !buf->busy))
+	if (unlikely(time_after_eq64(get_jiffies_64(), q->plain_until) || !buf->busy))
 		return is_empty(q) ? NULL : dequeue_in_full(sch);
 	/* With no clock, deadline or child to see to, this much is left of it. */
 	if (unlikely(buf->weighted))

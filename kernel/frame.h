@@ -47,10 +47,10 @@ static inline u32 tl_pcp_key(u32 tci)
 /* Under classify priority or mark. */
 static inline u32 tl_number_key(const struct sk_buff *skb, const struct tl_settings *s)
 {
-	u32 number = skb->priority;
+	u32 number = skb->priority, mask = s->mark_mask;
 
 	if (s->classify == TC_TWOLEVEL_CLASSIFY_MARK)
-		number = s->mark_mask ? (skb->mark & s->mark_mask) >> __ffs(s->mark_mask) : skb->mark;
+		number = mask ? (skb->mark & mask) >> __ffs(mask) : skb->mark;
 	return number < TC_TWOLEVEL_KEY_DEI ? number : TC_TWOLEVEL_KEY_OTHER;
 }
 

@@ -182,6 +182,7 @@ static int tl_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 		struct tl_settings request;
 		struct tl_config config;
 	} *draft;
+	bool had_deadline;
 	int err;
 
 	draft = kzalloc(sizeof(*draft), GFP_KERNEL);
@@ -199,8 +200,9 @@ static int tl_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 		tl_set_message(extack, refusal.band, refusal.why);
 		goto out;
 	}
-	tl_warn(&draft->config, !draft->request.fresh && tl_deadline_of(&q->config.settings, 0) != TL_OFF,
-		mtu, extack);
+	had_deadline = q->config.limit && !draft->request.fresh &&
+		       q->config.settings.deadline != TL_OFF;
+	tl_warn(&draft->config, had_deadline, mtu, extack);
 	tl_commit(sch, &draft->config);
 out:
 	kfree(draft);

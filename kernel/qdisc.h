@@ -25,7 +25,7 @@ struct tl_child {
 struct tl_sched {
 	struct tcf_proto __rcu *filter_list;
 	u64 tick_zero;		/* ns; when the tick counter stood at 0 */
-	u64 plain_until;	/* ticks; until then a departure needs no clock, deadline or child */
+	u64 plain_until;	/* ticks; until then dequeue needs no clock, deadline or child */
 	u64 memory;		/* bytes that the buffer's packets hold */
 	u64 memory_peak;	/* no more than the limit on that */
 	u64 coloring;		/* classes whose arrivals may need that step */

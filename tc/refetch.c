@@ -2,7 +2,7 @@
 /*
  * The kernel sizes a dump's messages by the buffer that the socket was last read
  * with. When tc's first request is the dump, they have one page, which a qdisc with
- * many bands does not fit. So this reads an acknowledgement first.
+ * many bands does not fit. So this reads an acknowledgment first.
  */
 #include <linux/gen_stats.h>
 #include <linux/rtnetlink.h>
@@ -40,8 +40,8 @@ static const struct nlmsghdr *find_in_dump(int fd, const struct tc_twolevel_plac
 
 			if (n->nlmsg_type != RTM_NEWQDISC)
 				return NULL;
-			if (tcm->tcm_ifindex == place->ifindex && tcm->tcm_parent == place->parent &&
-			    tcm->tcm_handle == place->handle)
+			if (tcm->tcm_ifindex == place->ifindex &&
+			    tcm->tcm_parent == place->parent && tcm->tcm_handle == place->handle)
 				return n;
 		}
 	}
@@ -72,7 +72,9 @@ static const void *refetch(int type, int place_type, const void *payload, int *l
 	kind_len = *len;
 	payload = TCA_RTA(NLMSG_DATA(n));
 	kind = tl_find_attr(TCA_KIND, payload, &kind_len);
-	return kind && !strncmp(kind, "twolevel", kind_len) ? tl_find_attr(type, payload, len) : NULL;
+	if (!kind || strncmp(kind, "twolevel", kind_len) != 0)
+		return NULL;
+	return tl_find_attr(type, payload, len);
 }
 
 void tl_refetch_settings(struct tl_settings *s, const void *payload, int len)

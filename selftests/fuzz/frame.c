@@ -9,6 +9,7 @@ struct preamble {
 	__be16 protocol;
 	u8 network_offset;
 	u8 classify;
+	int skb_iif;
 };
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
@@ -25,6 +26,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	skb = (struct sk_buff){
 		.data = data + sizeof(p), .len = size - sizeof(p), .priority = p.priority,
 		.mark = p.mark, .protocol = p.protocol, .network_offset = p.network_offset,
+		.skb_iif = p.skb_iif,
 	};
 	settings.classify = p.classify % (TC_TWOLEVEL_CLASSIFY_MARK + 1);
 	settings.mark_mask = p.mark_mask;

@@ -6,19 +6,24 @@
 
 #define MAX_WORDS	1024
 
+static struct tl_error said;
+
 const char *request_parse(struct tl_settings *request, bool fresh, const char *words)
 {
 	char *copy = strdup(words), *argv[MAX_WORDS];
-	static struct tl_error err;
-	int argc = 0;
+	int argc = 0, failed;
 
 	for (char *word = strtok(copy, " "); word && argc < MAX_WORDS; word = strtok(NULL, " "))
 		argv[argc++] = word;
 	*request = (struct tl_settings){ .fresh = fresh };
-	if (!tl_words_parse(request, argc, argv, &err))
-		err.text[0] = '\0';
+	failed = tl_words_parse(request, argc, argv, &said);
 	free(copy);
-	return err.text;
+	return failed ? said.text : "";
+}
+
+const char *request_warning(void)
+{
+	return said.text;
 }
 
 const char *request_try(struct tl_config *config, const char *words)

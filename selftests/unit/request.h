@@ -18,6 +18,9 @@
 /* Returns the parser's error, or "". */
 const char *request_parse(struct tl_settings *request, bool fresh, const char *words);
 
+/* What the parser warned of, or "". */
+const char *request_warning(void);
+
 /* As "tc qdisc change". Returns the parser's error or the refusal, or "". */
 const char *request_try(struct tl_config *config, const char *words);
 

@@ -75,6 +75,10 @@ static void test_conflicts_are_refused(void **state)
 		{ "", "strict 5", "more bands than there are" },
 		{ "", "strict 3 quanta 1500 1500", "more bands than there are" },
 		{ "", "overhead 4", "need a rate" },
+		{ "", "atm", "need a rate" },
+		{ "", "band 0 cir 10% cbs 9kb", "in percent needs a rate" },
+		{ "rate 1mbit band 0 cir 10% cbs 9kb", "unlimited", "in percent needs a rate" },
+		{ "rate 1mbit band 0 cir 10% cbs 9kb", "rate 79kbit", "8kbit to 400gbit" },
 		{ "", "band 0 cir 1mbit", "cir and cbs go together" },
 		{ "band 0 cir 1mbit cbs 1kb", "band 0 eir 1mbit", "eir and ebs go together" },
 		{ "", "band 0 remark", "need cir and cbs" },
@@ -107,7 +111,11 @@ static const char * const set_and_unset[][2] = {
 	{ "excess 40%", "excess default" },
 	{ "violate 1%", "violate default" },
 	{ "ecn 5", "ecn off" },
-	{ "rate 1mbit overhead 4 mpu 64", "unlimited" },
+	{ "rate 1mbit overhead 4 mpu 64 atm", "unlimited" },
+	{ "deadline 7ms", "deadline default" },
+	{ "wash", "nowash" },
+	{ "memlimit 1mb", "memlimit default" },
+	{ "band 0 deadline off", "band 0 deadline default" },
 	{ "classify mark 0xff00", "classify default" },
 	{ "split-gso", "auto-split-gso" },
 	{ "monitor", "nomonitor" },
@@ -176,6 +184,125 @@ static void test_changes_that_reach_further(void **state)
 	}
 }
 
+/* A line, a change, and the deadline of band 1. Twenty packets are 30,280 bytes. */
+static void test_the_default_deadline(void **state)
+{
+	static const struct {
+		const char *first, *then;
+		u32 us;
+	} cases[] = {
+		{ "", "", 50000 },
+		{ "rate 5mbit", "", 50000 },
+		{ "rate 1mbit", "", 242240 },
+		{ "rate 1mbit", "rate 2mbit", 121120 },
+		{ "rate 1mbit", "unlimited", 50000 },
+		{ "limit 1000", "", TL_OFF },
+		{ "limit 1000", "rate 1mbit", TL_OFF },
+		{ "", "limit 1000", TL_OFF },
+		{ "limit 9", "limit default", 50000 },
+		{ "deadline 50ms", "limit 9 rate 1mbit", 50000 },
+		{ "deadline off", "rate 1mbit", TL_OFF },
+		{ "deadline 9ms limit 9", "deadline default", TL_OFF },
+		{ "band 1 deadline 9ms", "deadline off", 9000 },
+		{ "band 1 deadline off", "deadline 9ms", TL_OFF },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		request_add(&config, cases[i].first);
+		request_change(&config, cases[i].then);
+		assert_int_equal(config.band[1].deadline, cases[i].us);
+	}
+}
+
+static void test_a_child_brings_the_default_deadline(void **state)
+{
+	request_add(&config, "limit 9");
+	tl_config_set_children(&config, BIT(3), REQUEST_MTU);
+	assert_int_equal(config.band[0].deadline, 50000);
+	request_change(&config, "rate 1mbit limit 10");
+	assert_int_equal(config.band[0].deadline, 242240);
+	request_change(&config, "bands 3");
+	assert_int_equal(config.children, 0);
+	assert_int_equal(config.band[0].deadline, TL_OFF);
+
+	request_add(&config, "deadline off");
+	tl_config_set_children(&config, BIT(3), REQUEST_MTU);
+	assert_int_equal(config.band[0].deadline, TL_OFF);
+}
+
+static void test_a_meter_in_percent_follows_the_rate(void **state)
+{
+	request_add(&config, "rate 80mbit band 0 cir 10% cbs 9kb eir 2.5% ebs 9kb");
+	request_change(&config, "rate 8mbit");
+	assert_int_equal(config.settings.band[0].cir, 100000);
+	assert_int_equal(config.settings.band[0].eir, 25000);
+	request_change(&config, "band 0 cir 16kbit");
+	request_change(&config, "rate 16mbit");
+	assert_int_equal(config.settings.band[0].cir, 2000);
+	assert_int_equal(config.settings.band[0].eir, 50000);
+	request_change(&config, "unlimited band 0 cir off");
+	assert_int_equal(config.settings.band[0].named, 0);
+}
+
+/* Each case is just inside what cannot work, and then just outside. */
+static void test_what_cannot_work_is_warned_of(void **state)
+{
+	static const struct {
+		const char *bad, *good, *word;
+		int band;
+	} cases[] = {
+		{ "limit 1513b violate 100%", "limit 1514b", "limit", -1 },
+		{ "limit 3026b", "limit 3027b", "violate", -1 },
+		{ "limit 512kb excess 100p", "excess 1514", "excess is in bytes", -1 },
+		{ "band 1 committed 0", "band 1 committed 1 excess 0", "committed", 1 },
+		{ "limit 1mb band 2 cap 3026b", "band 2 cap 3028b", "cap", 2 },
+		{ "band 2 cap 0", "band 2 cap 1", "cap", 2 },
+		{ "band 0 cir 1mbit cbs 1513", "band 0 cbs 1514", "cbs", 0 },
+		{ "band 3 cir 8kbit cbs 2kb eir 8kbit ebs 1kb", "band 3 ebs 1514", "ebs", 3 },
+		{ "rate 1mbit band 0 cir 50% cbs 2kb band 1 cir 51% cbs 2kb", "band 1 cir 50%",
+		  "cirs", -1 },
+		{ "rate 1mbit deadline 12111us", "deadline 12112us", "deadline", -1 },
+		{ "rate 1mbit mpu 1515", "mpu 1514", "mpu", -1 },
+		{ "rate 1mbit overhead 1515", "overhead 1514", "overhead", -1 },
+		{ "memlimit 2kb", "memlimit 4kb", "memlimit", -1 },
+		{ "limit 1mb memlimit 1023kb", "memlimit 1mb", "memlimit", -1 },
+		{ "ecn 100%", "ecn 999", "ecn", -1 },
+		{ "band 2 cap 9 cross 10", "band 2 cross 9", "cross", 2 },
+		{ "band 0 cross 5", "band 0 cross off", "cross", 0 },
+	};
+	struct tl_refusal list[TL_MAX_WARNINGS];
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		request_add(&config, cases[i].bad);
+		if (tl_config_warnings(&config, REQUEST_MTU, list, TL_MAX_WARNINGS) != 1 ||
+		    !strstr(list->why, cases[i].word) || list->band != cases[i].band)
+			fail_msg("%s: not one warning of %s", cases[i].bad, cases[i].word);
+		request_change(&config, cases[i].good);
+		if (tl_config_warnings(&config, REQUEST_MTU, list, TL_MAX_WARNINGS))
+			fail_msg("%s, then %s: %s", cases[i].bad, cases[i].good, list->why);
+	}
+}
+
+static void test_forwarded_control_gets_no_more_than_ef(void **state)
+{
+	static const struct {
+		const char *words;
+		u32 control, nd;
+	} cases[] = {
+		{ "", TL_CLASS(0, 0), TL_CLASS(0, 0) },
+		{ "map ef:1:excess", TL_CLASS(1, 1), TL_CLASS(1, 1) },
+		{ "map ef:1 control:0:violate nd:0", TL_CLASS(1, 2), TL_CLASS(0, 0) },
+		{ "classify pcp", TL_CLASS(0, 0), TL_CLASS(0, 0) },
+		{ "classify mark", TL_CLASS(2, 1), TL_CLASS(2, 1) },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		request_add(&config, cases[i].words);
+		assert_int_equal(config.class_of[TL_KEY_FORWARDED_CONTROL], cases[i].control);
+		assert_int_equal(config.class_of[TL_KEY_FORWARDED_ND], cases[i].nd);
+	}
+}
+
 static void test_gso_is_split_up_to_a_gigabit(void **state)
 {
 	static const char * const split[] = { "rate 1gbit", "split-gso", "rate 9gbit split-gso" };
@@ -223,6 +350,11 @@ int main(void)
 		cmocka_unit_test(test_conflicts_are_refused),
 		cmocka_unit_test(test_all_that_is_set_can_be_unset),
 		cmocka_unit_test(test_changes_that_reach_further),
+		cmocka_unit_test(test_the_default_deadline),
+		cmocka_unit_test(test_a_child_brings_the_default_deadline),
+		cmocka_unit_test(test_a_meter_in_percent_follows_the_rate),
+		cmocka_unit_test(test_what_cannot_work_is_warned_of),
+		cmocka_unit_test(test_forwarded_control_gets_no_more_than_ef),
 		cmocka_unit_test(test_gso_is_split_up_to_a_gigabit),
 		cmocka_unit_test(test_default_dscp_map),
 	};

@@ -25,15 +25,18 @@ static void test_attributes(void **state)
 		    TCA_TWOLEVEL_ECN, TCA_TWOLEVEL_RATE, TCA_TWOLEVEL_OVERHEAD, TCA_TWOLEVEL_MPU,
 		    TCA_TWOLEVEL_CLASSIFY, TCA_TWOLEVEL_MARK_MASK, TCA_TWOLEVEL_MAP,
 		    TCA_TWOLEVEL_SPLIT_GSO, TCA_TWOLEVEL_MONITOR, TCA_TWOLEVEL_BAND,
-		    TCA_TWOLEVEL_PARTIAL);
+		    TCA_TWOLEVEL_PARTIAL, TCA_TWOLEVEL_DEADLINE, TCA_TWOLEVEL_FRAMING,
+		    TCA_TWOLEVEL_WASH, TCA_TWOLEVEL_MEMLIMIT, TCA_TWOLEVEL_PLACE);
 	assert_from(1, TCA_TWOLEVEL_BAND_PAD, TCA_TWOLEVEL_BAND_INDEX, TCA_TWOLEVEL_BAND_COMMITTED,
 		    TCA_TWOLEVEL_BAND_EXCESS, TCA_TWOLEVEL_BAND_VIOLATE, TCA_TWOLEVEL_BAND_ECN,
 		    TCA_TWOLEVEL_BAND_CAP, TCA_TWOLEVEL_BAND_CROSS, TCA_TWOLEVEL_BAND_CIR,
 		    TCA_TWOLEVEL_BAND_CBS, TCA_TWOLEVEL_BAND_EIR, TCA_TWOLEVEL_BAND_EBS,
-		    TCA_TWOLEVEL_BAND_AWARE, TCA_TWOLEVEL_BAND_REMARK);
+		    TCA_TWOLEVEL_BAND_AWARE, TCA_TWOLEVEL_BAND_REMARK, TCA_TWOLEVEL_BAND_DEADLINE,
+		    TCA_TWOLEVEL_BAND_CIR_SHARE, TCA_TWOLEVEL_BAND_EIR_SHARE);
 	assert_from(1, TCA_TWOLEVEL_STATS_PAD, TCA_TWOLEVEL_STATS_PEAK,
 		    TCA_TWOLEVEL_STATS_BIN_WIDTH, TCA_TWOLEVEL_STATS_HISTOGRAM,
-		    TCA_TWOLEVEL_STATS_BAND);
+		    TCA_TWOLEVEL_STATS_BAND, TCA_TWOLEVEL_STATS_MEMORY, TCA_TWOLEVEL_STATS_CHILDREN,
+		    TCA_TWOLEVEL_STATS_PLACE);
 	assert_from(1, TCA_TWOLEVEL_BAND_STATS_INDEX, TCA_TWOLEVEL_BAND_STATS_COMMITTED,
 		    TCA_TWOLEVEL_BAND_STATS_EXCESS, TCA_TWOLEVEL_BAND_STATS_VIOLATE);
 }
@@ -49,7 +52,10 @@ static void test_values(void **state)
 	assert_from(0, TC_TWOLEVEL_SPLIT_AUTO, TC_TWOLEVEL_SPLIT_ALWAYS, TC_TWOLEVEL_SPLIT_NEVER);
 	assert_from(0, TC_TWOLEVEL_LEVEL_UNSET, TC_TWOLEVEL_LEVEL_NUMBER, TC_TWOLEVEL_LEVEL_BYTES,
 		    TC_TWOLEVEL_LEVEL_SHARE, TC_TWOLEVEL_LEVEL_OFF);
-	assert_from(264, TC_TWOLEVEL_KEY_ARP, TC_TWOLEVEL_KEY_ND, TC_TWOLEVEL_KEY_OTHER);
+	assert_from(264, TC_TWOLEVEL_KEY_ARP, TC_TWOLEVEL_KEY_ND, TC_TWOLEVEL_KEY_OTHER,
+		    TC_TWOLEVEL_KEY_CONTROL);
+	assert_from(0, TC_TWOLEVEL_FRAMING_NONE, TC_TWOLEVEL_FRAMING_ATM, TC_TWOLEVEL_FRAMING_PTM);
+	assert_int_equal(TC_TWOLEVEL_DEADLINE_OFF, 0xffffffff);
 	assert_int_equal(TC_TWOLEVEL_KEY_DEI, 256);
 	assert_int_equal(TC_TWOLEVEL_KEY_DSCP, 0x4000);
 	assert_int_equal(TC_TWOLEVEL_KEY_ALL, 0xffff);
@@ -86,13 +92,24 @@ static void test_structures(void **state)
 	assert_field(tc_twolevel_counters, backlog_bytes, 108, 4);
 	assert_field(tc_twolevel_counters, standby_packets, 112, 4);
 	assert_field(tc_twolevel_counters, threshold, 116, 4);
+	assert_field(tc_twolevel_counters, expired, 120, 8);
+	assert_field(tc_twolevel_counters, offered_segments, 128, 8);
+	assert_field(tc_twolevel_counters, sent_segments, 136, 8);
+
+	assert_field(tc_twolevel_memory, used, 0, 4);
+	assert_field(tc_twolevel_memory, peak, 4, 4);
+	assert_field(tc_twolevel_memory, limit, 8, 4);
+	assert_field(tc_twolevel_place, ifindex, 0, 4);
+	assert_field(tc_twolevel_place, parent, 4, 4);
+	assert_field(tc_twolevel_place, handle, 8, 4);
 }
 
 /* The tables of fields give each attribute its size on the wire. */
 static void test_attribute_sizes(void **state)
 {
-	static const u8 qdisc[] = { 0, 0, 4, 8, 4, 4, 0, 4, 4, 8, 8, 8, 8, 8, 4, 4, 4, 4, 0, 4, 4 };
-	static const u8 band[] = { 0, 0, 0, 8, 8, 8, 8, 8, 8, 8, 4, 8, 4, 4, 4 };
+	static const u8 qdisc[] = { 0, 0, 4, 8, 4, 4, 0, 4, 4, 8, 8, 8, 8, 8, 4, 4, 4, 4, 0, 4, 4,
+				    0, 0, 4, 4, 4, 4 };
+	static const u8 band[] = { 0, 0, 0, 8, 8, 8, 8, 8, 8, 8, 4, 8, 4, 4, 4, 4, 4, 4 };
 
 	for (size_t type = 0; type < sizeof(qdisc); type++)
 		assert_int_equal(tl_fields[type].size, qdisc[type]);
