@@ -13,8 +13,8 @@ TL_CFLAGS = -std=gnu11 -D_GNU_SOURCE -I. -fPIC -fno-strict-aliasing -fvisibility
 	    $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES)))
 TL_LIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lcsv -lm -pthread
 
-RULES_SOURCES := $(addprefix kernel/,buffer.c config.c frame.c map.c settings.c)
-WORDS_SOURCES := $(addprefix tc/,attrs.c grammar.c show.c values.c words.c)
+RULES_SOURCES := $(wildcard $(addprefix kernel/,buffer.c config.c frame.c map.c settings.c warnings.c))
+WORDS_SOURCES := $(filter-out tc/q_twolevel.c tc/output.c tc/refetch.c tc/print_%.c,$(wildcard tc/*.c))
 PLUGIN_SOURCES := $(wildcard tc/*.c) kernel/map.c kernel/settings.c
 HELPER_SOURCES := $(wildcard tools/*/*.c) $(WORDS_SOURCES) $(RULES_SOURCES)
 

@@ -35,7 +35,9 @@ test_text()
 	twolevel analyze "${paper[@]}" | tr -s ' ' >out
 	grep -qx 'gold-extra 0 excess 35 Mbit/s 29.9 Mbit/s 14.5% exact' out
 	grep -qx ' 1 61.9 14.2 ms exact' out
-	grep -qx 'gold max_loss 1.00e-04 4.97e-05 met' out
+	grep -qx 'gold max_loss 0.01% 0.00497% met' out
+	expect_equal "$(head -n 1 out)" 'Link: 100 Mbit/s. Load: 105 Mbit/s, or 105% (committed 70%).'
+	grep -q '^silver 14.2 ms 2[0-9.]* ms exact; 99.9% simulated$' out
 	grep -q '^70 to 79 33.7% #' out
 	twolevel analyze "${paper[@]}" limit 90 | tr -s ' ' >out
 	grep -q '^gold max_loss .* MISSED$' out
@@ -106,6 +108,49 @@ test_flood()
 		       (.throughput / 70e6 - 1 | fabs) < 1e-6'
 }
 
+test_a_column_of_losses_has_one_form()
+{
+	twolevel analyze "${paper[@]}" limit 200 | tr -s ' ' >out
+	grep -qx 'gold-extra 0 excess .* 1.45e-01 exact' out
+}
+
+# 3/7 of 50 ms at 20 Mbit/s is 35.7 packets.
+test_too_little_room_for_tcp()
+{
+	local run=(twolevel analyze --packets 1e4 --rtt 50ms up.csv rate 20mbit)
+
+	printf 'name,dscp,rate,size\nup,be,tcp,1500\n' >up.csv
+	expect_exit 0 '35 packets can wait, and a round trip of 50 ms (--rtt) takes 36' \
+		"${run[@]}" limit 100 excess 35
+	expect_exit 0 '16 packets can wait' "${run[@]}" deadline 10ms
+	expect_equal "$("${run[@]}" limit 100 excess 36 2>&1 >/dev/null)" ""
+	expect_equal "$("${run[@]}" limit 10 --child 2 2>&1 >out)" ""
+	grep -q 'A child is taken to act as fq_codel' out
+	expect_exit 2 'the last band is 3' "${run[@]}" --child 2,4
+}
+
+# The thin flow is starved, and takes for ever to fill the buffer.
+test_no_figures_from_a_run_that_has_not_settled()
+{
+	printf 'band,color,rate,size,max_wait\n1,committed,1mbit,200,9s\n0,excess,flood,1500,\n' >t.csv
+	expect_exit 2 'still moving' twolevel simulate --packets 1e5 t.csv rate 1gbit limit 100000
+}
+
+test_memory_follows_the_packets_held()
+{
+	ulimit -v 600000
+	twolevel simulate --json --plain --packets 1e5 "$examples/two-levels.csv" rate 1gbit limit 2gb |
+		holds '.settled and .link_rate == 1e9 and (.load | near(0.105))'
+}
+
+# Whatever floods above it, a contract gets its cir.
+test_contracts_meter_their_bands()
+{
+	printf 'name,dscp,rate,cir,size\nsold,af11,,2mbit,1000\nflood,af42,flood,,1000\n' |
+		twolevel analyze --json --packets 1e6 - rate 10mbit limit 200 excess 50 deadline 20ms |
+		holds '.flows[0] | (.throughput / 2e6 - 1 | fabs) < 0.02 and .wait_p999 < 0.025'
+}
+
 test_plot()
 {
 	twolevel analyze "${paper[@]}" --plot out.svg >/dev/null
@@ -117,7 +162,7 @@ test_every_example_reads_without_a_warning()
 	local table
 
 	for table in "$examples"/*.csv; do
-		twolevel analyze --json --packets 1e4 "$table" rate 1gbit limit 20 2>err |
+		twolevel analyze --json --packets 1e4 --rtt 100us "$table" rate 1gbit limit 20 2>err |
 			holds '.flows | length >= 3'
 		expect_equal "$(cat err)" ""
 	done

@@ -13,6 +13,7 @@ const char *method_name(enum method method)
 		[METHOD_REPLAY]		= "replay",
 		[METHOD_CLOSED_FORM]	= "closed-form",
 		[METHOD_MAXENT]		= "maxent",
+		[METHOD_FORMULA]	= "formula",
 	};
 
 	return names[method];
@@ -46,7 +47,7 @@ struct figure ratio_figure(const struct ratio *r)
 
 struct tl_text figure_text(struct figure f, number_form *show)
 {
-	if (f.method == METHOD_BOUND)
+	if (f.method == METHOD_BOUND || f.method == METHOD_FORMULA)
 		return text_of("<%s", show(f.value).s);
 	return f.method ? show(f.value) : text_of("-");
 }

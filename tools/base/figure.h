@@ -15,6 +15,7 @@ enum method {
 	METHOD_REPLAY,
 	METHOD_CLOSED_FORM,
 	METHOD_MAXENT,
+	METHOD_FORMULA,		/* an upper bound, from a formula */
 };
 
 struct figure {
@@ -23,7 +24,7 @@ struct figure {
 	double low, high;	/* the 95% interval; both are @value if it has none */
 };
 
-/* As JSON has it: "exact", "simulated", "bound", "replay", "closed-form" or "maxent". */
+/* As JSON has it. */
 const char *method_name(enum method method);
 
 /* A figure without an interval. */

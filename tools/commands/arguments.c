@@ -123,13 +123,28 @@ static int read_device(struct scenario *s, const struct origin *origin, int argc
 	return 0;
 }
 
+/* A table that gives VLAN priorities means them to be read. */
+static int follow_pcps(struct scenario *s)
+{
+	struct flow *first = s->traffic.flow, *end = first + s->traffic.nr_flows;
+	char * const words[] = { "classify", "pcp" };
+	struct tl_error err;
+
+	while (first < end && !first->by_pcp)
+		first++;
+	if (first == end || tl_names(&s->request, TCA_TWOLEVEL_CLASSIFY) || s->request.nr_map)
+		return 0;
+	return configure(&s->config, NULL, ARRAY_SIZE(words), words, &err) ? fail("%s", err.text) : 0;
+}
+
 static int read_arguments(struct scenario *s, const struct origin *origin, int argc, char **argv)
 {
 	if (!argc)
 		return fail("the traffic is needed: a table, a capture or --dev DEV; see --help");
 	if (strcmp(argv[0], "-") && access(argv[0], F_OK))
 		return fail("cannot read the traffic from \"%s\": %s", argv[0], strerror(errno));
-	return take_words(s, origin, argc - 1, argv + 1) ?: read_file(s, origin, argv[0]);
+	return take_words(s, origin, argc - 1, argv + 1) ?: read_file(s, origin, argv[0]) ?:
+	       follow_pcps(s);
 }
 
 int scenario_read(struct scenario *s, const struct origin *origin, int argc, char **argv)

@@ -149,7 +149,7 @@ const char *why_unknown(const struct traffic *traffic, const struct tl_config *c
 			return "a flow comes in spells";
 		if (s->band[f->band].cir)
 			return "a meter sets the colors";
-		if (config->children & BIT(f->band) && f->color != TC_TWOLEVEL_COMMITTED)
+		if (flow_has_child(f, config))
 			return "a child holds some of the packets";
 		if (s->framing && !f->size.nr_mix)
 			return "atm and ptm make exponential sizes whole cells";

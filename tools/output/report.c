@@ -25,6 +25,8 @@ static struct phrase method_text(struct figure f, number_form *show)
 
 	if (f.method == METHOD_BOUND)
 		text = (struct phrase){ "simulated bound" };
+	else if (f.method == METHOD_FORMULA)
+		text = (struct phrase){ "bound, by formula" };
 	else if (f.low != f.high && !strcmp(show(f.low).s, show(f.high).s))
 		snprintf(text.s, sizeof(text.s), "%s, to all its digits", method_name(f.method));
 	else if (f.low != f.high)

@@ -20,7 +20,8 @@ void report_add_figure(json_t *object, const char *key, struct figure figure)
 
 static u32 method_bit(struct figure figure)
 {
-	return BIT(figure.method == METHOD_BOUND ? METHOD_SIMULATED : figure.method);
+	return BIT(figure.method == METHOD_BOUND || figure.method == METHOD_FORMULA ?
+		   METHOD_SIMULATED : figure.method);
 }
 
 /* The one method of the losses, throughputs and bands, or "mixed". */

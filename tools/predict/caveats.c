@@ -18,18 +18,12 @@ const char * const assumption_texts[] = {
 	[MEMLIMIT] = "The memlimit is taken not to be reached, as that depends on the driver's buffers.",
 };
 
-static bool has_child(const struct flow *flow, const struct tl_config *config)
-{
-	return config->children & BIT(flow->band) &&
-	       flow_classes(flow, &config->settings) & ~classes_of_color(TC_TWOLEVEL_COMMITTED);
-}
-
 u32 assumptions(const struct traffic *traffic, const struct tl_config *config)
 {
 	u32 assumed = !!config->settings.memlimit << MEMLIMIT;
 
 	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++)
-		assumed |= has_child(f, config) << CHILD | f->tcp << TCP |
+		assumed |= flow_has_child(f, config) << CHILD | f->tcp << TCP |
 			   (f->sold && f->contract.cir) << CONTRACT;
 	return assumed;
 }
@@ -73,7 +67,7 @@ void warn_of_settings(const struct traffic *traffic, const struct tl_config *con
 		warning("%s%s", list[i].band < 0 ? "" : text_of("band %d: ", list[i].band).s,
 			list[i].why);
 	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
-		if (!f->flood || f->sold || has_child(f, config) ||
+		if (!f->flood || f->sold || flow_has_child(f, config) ||
 		    seen & BIT_ULL(TL_CLASS(f->band, f->color)))
 			continue;
 		seen |= BIT_ULL(TL_CLASS(f->band, f->color));

@@ -77,6 +77,7 @@ void bursts_begin(struct lane *lane, const struct source *source)
 	lane->bursts->feed.due = isinf(gap) ? gap :
 				 lane->link.state.now + gap * random_exponential(&lane->random);
 	lane->bursts->source = source;
+	lane->bursts->is_empty = !source;
 	lane->work += !source;
 }
 
@@ -88,7 +89,10 @@ static void next_of_bursts(struct feed *feed, struct lane *lane)
 	double size;
 
 	if (!source) {
-		bursts_begin(lane, bursts_draw_source(lane));
+		if (!b->is_empty)
+			bursts_begin(lane, bursts_draw_source(lane));
+		else
+			b->is_empty = false;
 		return;
 	}
 	size = b->grown ? source->large * random_exponential(&lane->random) :
@@ -110,6 +114,9 @@ void feeds_init(struct lane *lane)
 	lane->bursts = lane_add_feed(lane, sizeof(*lane->bursts), next_of_bursts, AT_ONCE);
 	if (lane->sources->nr > lane->sources->nr_finite)
 		lane->greedy = lane_add_feed(lane, sizeof(struct feed), next_floods, INFINITY);
-	for (u32 i = 0; i < lane->sources->nr; i++)
-		lane->link.tally.flow[i].committed_only = lane->sources->source[i].flow->sold;
+	for (u32 i = lane->sources->nr_finite; i < lane->sources->nr; i++) {
+		lane->link.tally.flow[i].committed_only = lane->sources->source[i].flow->contract.cir;
+		if (lane->link.fair)
+			child_expect_flood(&lane->link, i);
+	}
 }

@@ -37,7 +37,7 @@ struct feed *lane_advance(struct lane *lane)
 	for (u32 i = 0; rewound && i < lane->nr_feeds; i++)
 		lane->feed[i]->due = fmax(lane->feed[i]->due - rewound, AT_ONCE);
 	/* A flood takes a meter's tokens as they come. */
-	if (greedy && (link->nr_meters || !link->buffer.busy))
+	if (greedy && (link->nr_meters || !link_holds(link)))
 		greedy->next(greedy, lane);
 	return first;
 }

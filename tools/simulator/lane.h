@@ -32,6 +32,7 @@ struct bursts {
 	struct feed feed;
 	const struct source *source;	/* NULL between bursts */
 	double grown;			/* bytes of the next packet that have been drawn */
+	bool is_empty;			/* the one that is due is a burst of nothing */
 	bool by_pieces;			/* a long exponential size takes several steps */
 };
 

@@ -19,6 +19,8 @@ void link_init(struct link *link, const struct tl_config *config, u32 nr_flows)
 		link->bin_shift++;
 
 	tl_buffer_init(&link->buffer, config);
+	if (config->children)
+		child_init(link);
 	tl_shaper_configure(&link->shaper, &config->settings, 0);
 	link->byte_time = ldexp(link->shaper.byte_time, -TL_TIME_SHIFT);
 	for (u32 band = 0; band < TL_BANDS; band++) {
@@ -36,6 +38,7 @@ void link_free(struct link *link)
 	while (link->nr_chunks)
 		free(link->chunk[--link->nr_chunks]);
 	free(link->chunk);
+	free(link->fair);
 }
 
 static struct packet *new_packet(struct link *link)
@@ -109,11 +112,22 @@ static void count_wait(struct flow_tally *t, double wait)
 		t->waits[min((ns.bits - one.bits) >> 19, WAIT_BINS - 1)]++;
 }
 
+static struct packet *take(struct link *link)
+{
+	struct tl_buffer *buf = &link->buffer;
+	u32 class;
+
+	tl_buffer_age(buf, link->state.now);
+	lose_evicted(link);
+	class = tl_next_class(buf, tl_ready_bands(buf));
+	return class < TL_CLASSES ? (struct packet *)tl_buffer_pop(buf, class) :
+				    child_dequeue(link, tl_band_of(class));
+}
+
 static void send_next(struct link *link)
 {
-	u32 class;
-	struct packet *packet = (struct packet *)tl_buffer_take(&link->buffer, &class);
-	struct band_tally *band = &link->tally.band[tl_band_of(class)];
+	struct packet *packet = take(link);
+	struct band_tally *band = &link->tally.band[tl_band_of(packet->class)];
 	struct flow_tally *flow = &link->tally.flow[packet->flow];
 	u32 len = qdisc_pkt_len(&packet->skb);
 	double wait = leave(link, packet);
@@ -123,7 +137,7 @@ static void send_next(struct link *link)
 	band->sent++;
 	band->waited += wait;
 	flow->sent_bytes += len;
-	if (counts(flow, class))
+	if (counts(flow, packet->class))
 		count_wait(flow, wait);
 }
 
@@ -148,13 +162,16 @@ static bool enqueue(struct link *link, u32 flow, u32 class, u32 len)
 	if (unlikely(!packet))
 		return false;
 	qdisc_pkt_len(&packet->skb) = len;
-	if (tl_buffer_offer(&link->buffer, &packet->skb, class) != TL_ADMITTED) {
-		free_packet(link, &packet->skb);
-		return false;
-	}
+	tl_cb(&packet->skb)->arrived = link->state.now;
 	packet->arrived = link->state.now;
 	packet->flow = flow;
 	packet->class = class;
+	if (link->config->children & BIT(tl_band_of(class)) && tl_color_of(class) ?
+	    !child_enqueue(link, packet) :
+	    tl_buffer_offer(&link->buffer, &packet->skb, class) != TL_ADMITTED) {
+		free_packet(link, &packet->skb);
+		return false;
+	}
 	link->state.queued_bytes += len;
 	return true;
 }
@@ -187,7 +204,7 @@ static void pass_time(struct link *link, double until)
 
 bool link_advance(struct link *link, double time)
 {
-	if (!link->buffer.busy || link->state.free_at > time) {
+	if (!link_holds(link) || link->state.free_at > time) {
 		pass_time(link, time);
 		return false;
 	}
@@ -206,6 +223,7 @@ double link_rewind(struct link *link)
 		link->meter[band].read_at -= now;
 	link->state.now = 0;
 	link->state.free_at = 0;
+	link->buffer.due = 0;
 	return now;
 }
 
@@ -227,6 +245,8 @@ static void tally_ages(struct link *link, int sign)
 		tally_queue(link, &link->buffer.class[class].safe, sign);
 		tally_queue(link, &link->buffer.class[class].standby, sign);
 	}
+	for (u32 i = 0; link->fair && i < link->nr_flows; i++)
+		tally_queue(link, &link->fair[i].packets, sign);
 }
 
 void link_open_tally(struct link *link)
@@ -270,6 +290,10 @@ static __always_inline size_t copy_state(struct link *link, u64 classes, char *k
 		at = copy_part(at, &link->buffer.class[__ffs64(classes)],
 			       offsetof(struct tl_class, refused), save);
 	at = copy_part(at, link->meter, link->nr_meters * sizeof(*link->meter), save);
+	if (link->fair) {
+		at = copy_part(at, link->round, sizeof(link->round), save);
+		at = copy_part(at, link->fair, link->nr_flows * sizeof(*link->fair), save);
+	}
 	for (u32 done = 0; done < link->state.pool_used; done += CHUNK_PACKETS)
 		at = copy_part(at, link->chunk[done / CHUNK_PACKETS], sizeof(struct packet) *
 			       min(link->state.pool_used - done, CHUNK_PACKETS), save);

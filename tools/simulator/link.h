@@ -45,6 +45,13 @@ struct tally {
 	double occupancy[OCCUPANCY_BINS];	/* time */
 };
 
+/* A flow's queue in its band's child. */
+struct fair_queue {
+	struct sk_buff turn;	/* in the band's round, while it holds packets */
+	struct sk_buff_head packets;
+	double bytes, room, deficit;
+};
+
 struct link {
 	const struct tl_config *config;
 	struct tl_shaper shaper;
@@ -69,11 +76,24 @@ struct link {
 		double read_at;
 	} meter[TL_BANDS];
 	u32 nr_meters;		/* up to the last band that has one */
+	struct fair_queue *fair;	/* by flow; NULL if no band has a child */
+	struct sk_buff_head round[TL_BANDS];
 	struct tl_buffer buffer;
 };
 
 void link_init(struct link *link, const struct tl_config *config, u32 nr_flows);
 void link_free(struct link *link);
+
+static inline bool link_holds(const struct link *link)
+{
+	return link->buffer.busy || link->buffer.children;
+}
+
+/* child.c */
+void child_init(struct link *link);
+void child_expect_flood(struct link *link, u32 flow);
+bool child_enqueue(struct link *link, struct packet *packet);
+struct packet *child_dequeue(struct link *link, u32 band);
 
 /* Offers a packet now, and returns whether it is admitted. */
 bool link_offer(struct link *link, u32 flow, u32 class, u32 len);
@@ -99,7 +119,8 @@ void link_restore(struct link *link, u64 classes, char *kept);
 /* The most that link_save() copies. */
 static inline size_t link_state_size(const struct link *link)
 {
-	return sizeof(*link) + link->state.pool_used * sizeof(struct packet);
+	return sizeof(*link) + link->state.pool_used * sizeof(struct packet) +
+	       link->nr_flows * sizeof(*link->fair);
 }
 
 static __always_inline char *copy_part(char *kept, void *live, size_t size, bool save)

@@ -45,7 +45,7 @@ static void finish(struct lane *lane, const struct traffic *traffic, struct pred
 	struct link *link = &lane->link;
 	const struct tally *tally = &link->tally;
 
-	while (link->buffer.busy)
+	while (link_holds(link))
 		link_advance(link, link->state.free_at);
 	/* The last packet's time on the link counts, or the link would seem too fast. */
 	link_advance(link, fmax(link->state.now, link->state.free_at));

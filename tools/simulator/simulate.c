@@ -157,14 +157,16 @@ static void measure_losses(const struct lanes *lanes, const struct simulation *h
 		double target = s->source[i].max_loss;
 
 		loss[i] = plain_loss(lanes, i, episode);
+		/* No gauge reads a child. */
 		wanted[i] = s->source[i].rate && !is_sharp(loss[i]) &&
+			    !flow_has_child(s->source[i].flow, lanes->lane->link.config) &&
 			    (!how->for_targets || (target && loss[i].high > target / 4));
 		if (wanted[i] && target)
 			splitting.rarest = fmin(splitting.rarest, target / 4);
 		any |= wanted[i];
 	}
 	for (u32 i = s->nr_finite; i < s->nr; i++)
-		if (s->source[i].flow->sold && s->source[i].flow->contract.cir)
+		if (s->source[i].flow->contract.cir)
 			loss[i] = plain_loss(lanes, i, episode);
 	if (any && may_split)
 		split(lanes, &splitting, loss);

@@ -33,12 +33,13 @@ static void source_init(struct source *source, const struct flow *flow)
 	}
 }
 
-static void add_flow(struct sources *s, const struct traffic *traffic, int index)
+/* A child gives each flow a share of its own. */
+static void add_flow(struct sources *s, const struct traffic *traffic, int index, u32 children)
 {
 	const struct flow *flow = &traffic->flow[index];
 	struct source *source = s->source;
 
-	while (source->flow && !are_alike(source->flow, flow))
+	while (source->flow && (children & BIT(flow->band) || !are_alike(source->flow, flow)))
 		source++;
 	if (!source->flow) {
 		source_init(source, flow);
@@ -88,12 +89,12 @@ void sources_init(struct sources *s, const struct traffic *traffic, const struct
 	for (int i = 0; i < traffic->nr_flows; i++) {
 		s->classes |= flow_classes(&traffic->flow[i], &config->settings);
 		if (!traffic->flow[i].flood)
-			add_flow(s, traffic, i);
+			add_flow(s, traffic, i, config->children);
 	}
 	s->nr_finite = s->nr;
 	for (int i = 0; i < traffic->nr_flows; i++)
 		if (traffic->flow[i].flood)
-			add_flow(s, traffic, i);
+			add_flow(s, traffic, i, config->children);
 	share_bursts(s, config);
 }
 

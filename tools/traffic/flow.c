@@ -129,3 +129,9 @@ struct load traffic_load(const struct traffic *traffic, const struct tl_settings
 	}
 	return load;
 }
+
+bool flow_has_child(const struct flow *flow, const struct tl_config *config)
+{
+	return config->children & BIT(flow->band) &&
+	       flow_classes(flow, &config->settings) & ~classes_of_color(TC_TWOLEVEL_COMMITTED);
+}

@@ -81,6 +81,9 @@ static inline double flow_packet_rate(const struct flow *flow)
 /* The classes that packets of @flow can have, after its band's meter. */
 u64 flow_classes(const struct flow *flow, const struct tl_settings *settings);
 
+/* Can any of its packets go to a child? */
+bool flow_has_child(const struct flow *flow, const struct tl_config *config);
+
 /* Bytes: a mix's largest, or the mean of the sizes that are exponential. */
 double large_size(const struct size_law *law);
 
