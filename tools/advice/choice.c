@@ -89,6 +89,7 @@ void freedom_init(struct freedom *f, const struct scenario *s, const struct tl_s
 	*f = (struct freedom){ .kept = s->config.settings, .bytes = s->config.bytes };
 	f->kept.fresh = 1;
 	f->kept.limit = given->limit;
+	f->deadline_given = given->deadline;
 	memcpy(f->kept.threshold, given->threshold, sizeof(given->threshold));
 	for (u32 band = 0; band < TL_BANDS; band++) {
 		memcpy(f->kept.band[band].threshold, given->band[band].threshold,
@@ -167,36 +168,46 @@ bool choice_config(const struct freedom *f, const struct choice *c, struct tl_co
 	return resolve(config, &request);
 }
 
-/* The least of a color's chosen thresholds goes for every band, so that it
- * also holds for traffic that the table has left out.
- */
-static void share_threshold(const struct freedom *f, struct tl_config *config, u32 color)
+static u64 chosen_classes(const struct freedom *f, u32 color)
+{
+	u64 chosen = 0;
+
+	for_each_bit(class, f->used & classes_of_color(color))
+		chosen |= given_level(f, class).kind ? 0 : BIT_ULL(class);
+	return chosen;
+}
+
+void share_threshold(const struct freedom *f, struct tl_config *config, u32 color, u32 amount)
 {
 	struct tl_settings request = config->settings;
+	u64 chosen = chosen_classes(f, color);
 	struct tl_config shorter;
-	u64 chosen = 0;
-	u32 least = TL_OFF;
 
-	for_each_bit(class, f->used & classes_of_color(color)) {
-		if (!given_level(f, class).kind) {
-			chosen |= BIT_ULL(class);
-			least = min(least, class_threshold(config, class));
-		}
-	}
 	if (!chosen)
 		return;
-	request.threshold[color] = level_of(f, least);
+	request.threshold[color] = level_of(f, amount);
 	request.named |= BIT(TCA_TWOLEVEL_COMMITTED + color);
 	for_each_bit(class, chosen)
-		if (class_threshold(config, class) == least)
+		if (class_threshold(config, class) == amount)
 			request.band[tl_band_of(class)].threshold[color] =
 				(struct tc_twolevel_level){};
 	if (resolve(&shorter, &request))
 		*config = shorter;
 }
 
+/* The least of a color's chosen thresholds goes for every band, so that it
+ * also holds for traffic that the table has left out.
+ */
 void shorten_words(const struct freedom *f, struct tl_config *config)
 {
-	share_threshold(f, config, TC_TWOLEVEL_EXCESS);
-	share_threshold(f, config, TC_TWOLEVEL_VIOLATE);
+	for (u32 color = TC_TWOLEVEL_EXCESS; color < TL_COLORS; color++) {
+		u32 least = TL_OFF;
+
+		for_each_bit(class, chosen_classes(f, color))
+			least = min(least, class_threshold(config, class));
+		share_threshold(f, config, color, least);
+	}
+	/* With a limit it is off anyway. */
+	if (config->settings.deadline == TC_TWOLEVEL_DEADLINE_OFF && !f->deadline_given)
+		config->settings.named &= ~BIT(TCA_TWOLEVEL_DEADLINE);
 }

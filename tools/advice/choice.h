@@ -13,7 +13,7 @@ struct choice {
 
 struct freedom {
 	struct tl_settings kept;	/* a whole request, but for what is to be chosen */
-	bool bytes;
+	bool bytes, deadline_given;
 	u32 least_limit, most_limit;
 	u64 used;			/* classes that have traffic */
 	u64 tied;			/* those that get the least of @leading's thresholds */
@@ -32,6 +32,9 @@ u32 highest_threshold(const struct freedom *f, u32 class);
 
 /* Returns false if the words refuse the choice. */
 bool choice_config(const struct freedom *f, const struct choice *c, struct tl_config *config);
+
+/* Says once, for every band, the thresholds of @color that were chosen to be @amount. */
+void share_threshold(const struct freedom *f, struct tl_config *config, u32 color, u32 amount);
 
 /* Says in fewer words what @config says of the classes that have traffic. */
 void shorten_words(const struct freedom *f, struct tl_config *config);

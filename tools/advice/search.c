@@ -32,7 +32,7 @@ static void search_init(struct search *s, const struct scenario *scenario,
 
 		if (flow->max_loss)
 			s->levers |= BIT_ULL(lever_of(s, flow));
-		if (flow->max_wait)
+		if (flow->max_wait || flow->peak_wait)
 			s->timed |= BIT(flow->band);
 		if (flow->max_loss || flow->color == TC_TWOLEVEL_COMMITTED)
 			promised += wire_rate(flow, &f->kept) * (1 - flow->max_loss);
@@ -54,7 +54,7 @@ static struct choice least_choice(const struct search *s)
 	for (int i = 0; i < s->traffic->nr_flows; i++) {
 		const struct flow *flow = &s->traffic->flow[i];
 
-		if (!s->strained || flow->max_loss || flow->max_wait)
+		if (!s->strained || flow->max_loss || flow->max_wait || flow->peak_wait)
 			for_each_bit(class, flow_classes(flow, &s->freedom.kept))
 				c.want[class] = s->packet;
 	}
@@ -203,7 +203,7 @@ static void seek_rate(struct search *s, const struct choice *c, struct shortfall
 	struct choice start = least_choice(s);
 	u64 usual = (u64)USUAL_PACKETS * s->packet;
 
-	if (c && why->miss.wait)
+	if (c && why->miss.target != MAX_LOSS)
 		usual = max_t(u64, usual, why->miss.limit);
 	f->most_limit = clamp_t(u64, usual, f->least_limit, f->most_limit);
 	s->replays = s->traffic->capture;
@@ -241,9 +241,11 @@ int advise(struct advice *advice, const struct scenario *scenario,
 	struct choice c;
 	bool overloaded;
 
-	*advice = (struct advice){};
+	*advice = (struct advice){
+		.traffic = copy_flows(&scenario->traffic), .in_bytes = scenario->config.bytes,
+	};
 	search_init(&s, scenario, options, false);
-	overloaded = is_overloaded(&s, &advice->shortfall);
+	overloaded = is_overloaded(s.traffic, &s.freedom.kept, &advice->shortfall);
 	advice->met = !overloaded && find_choice(&s, &c, advice);
 	if (!overloaded && !advice->met && can_strain(&s)) {
 		search_init(&s, scenario, options, true);
@@ -266,10 +268,4 @@ int advise(struct advice *advice, const struct scenario *scenario,
 	}
 	prediction_free(&s.last.p);
 	return 0;
-}
-
-void advice_free(struct advice *advice)
-{
-	prediction_free(&advice->model);
-	prediction_free(&advice->replay);
 }

@@ -91,9 +91,6 @@ void carry_most(struct search *s, struct choice *c);
 
 /* shortfall.c */
 
-/* Do the flows that have a max_loss need more than the link? If so, fills in @why. */
-bool is_overloaded(const struct search *s, struct shortfall *why);
-
 /* Names the flow that is worst off in @s->last. */
 void blame(const struct search *s, struct miss *miss);
 

@@ -39,9 +39,10 @@ static void hold_against_targets(struct search *s, enum judge by, int what)
 
 		if (flow->color != TC_TWOLEVEL_COMMITTED)
 			t->excess += t->p.flow[i].throughput.value;
-		if (what & WAITS && flow->max_wait &&
-		    guarded(s, t->p.band[flow->band].wait, by) > flow->max_wait)
-			t->late |= BIT(flow->band);
+		for (enum target wait = MAX_WAIT; what & WAITS && wait <= PEAK_WAIT; wait++)
+			if (guarded(s, figure_for(&t->p, i, wait), by) >
+			    (target_of(flow, wait) ?: INFINITY))
+				t->late |= BIT(flow->band);
 		if (what & LOSSES && flow->max_loss) {
 			double over = guarded(s, t->p.flow[i].loss, by) / flow->max_loss;
 
@@ -53,6 +54,17 @@ static void hold_against_targets(struct search *s, enum judge by, int what)
 				t->lossy |= BIT_ULL(lever);
 		}
 	}
+}
+
+/* The solvers give a flow's own mean only where its band's packets wait alike. */
+static bool lacks_waits(const struct search *s)
+{
+	for (int i = 0; i < s->traffic->nr_flows; i++)
+		for (enum target wait = MAX_WAIT; wait <= PEAK_WAIT; wait++)
+			if (target_of(&s->traffic->flow[i], wait) &&
+			    !figure_for(&s->last.p, i, wait).method)
+				return s->last.p.occupancy_method == METHOD_EXACT;
+	return false;
 }
 
 static bool find_figures(struct search *s, enum judge by, int what)
@@ -69,7 +81,12 @@ static bool find_figures(struct search *s, enum judge by, int what)
 		options.how.packets = by == BY_MODEL ? s->packets * s->effort / 16 + 1 :
 				      s->packets * (by == BY_LONG ? 1 : LONGEST_RUN);
 	}
-	return !predict(&s->last.p, s->traffic, &s->last.config, &options);
+	if (predict(&s->last.p, s->traffic, &s->last.config, &options))
+		return false;
+	options.own_waits = what & WAITS && !options.method && lacks_waits(s);
+	if (options.own_waits)
+		prediction_free(&s->last.p);
+	return !options.own_waits || !predict(&s->last.p, s->traffic, &s->last.config, &options);
 }
 
 bool try_choice(struct search *s, const struct choice *c, enum judge by, int what)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* twolevel recommend: the smallest buffer that meets the targets. */
+/* twolevel recommend: a setting to deploy, or the smallest buffer that meets the targets. */
 #include "command.h"
 #include "flags.h"
 #include "targets.h"
@@ -7,25 +7,32 @@
 #include "tools/advice/choice.h"
 #include "tools/base/memory.h"
 #include "tools/base/terminal.h"
-#include "tools/netlink/device.h"
 #include "tools/output/advice.h"
 #include "tools/output/plot.h"
 #include "tools/simulator/simulate.h"
+#include "tools/traffic/quantity.h"
 
 #define LEAST_PACKETS	100000
+#define MOST_RTT	10	/* seconds */
 
 static const char help[] =
 	"Usage: twolevel recommend [FLAGS] TRAFFIC WORDS...\n"
 	"\n"
-	"Finds the least limit, with its thresholds, that meets every max_loss and max_wait,\n"
-	"and of those the one that carries the most excess. WORDS are kept as given. Prints\n"
-	"the tc line and what each flow will get, or exits with 1 and says what would do.\n"
+	"Prints the tc lines of a setting that meets every target even when excess floods,\n"
+	"and in which TCP fills the link; then what each flow is promised. Contracts get a\n"
+	"guarantee. WORDS are kept as given. With no rate it finds the rate that is needed.\n"
+	"If the targets cannot be met, it exits with 1 and says what would do.\n"
 	"\n"
 	TRAFFIC_HELP
 	"\n"
 	"  --json               print JSON\n"
-	"  --apply DEV          make the result the root qdisc of DEV\n"
-	"  --force              let --apply replace another kind of qdisc\n"
+	"  --apply DEV          run the lines on DEV: all of them, or none\n"
+	"  --for DEV            only write them for DEV\n"
+	"  --parent CLASS       the place on DEV; else where twolevel is now, or the root\n"
+	"  --force              let them replace another kind of qdisc\n"
+	"  --rtt T              the round trip that TCP is given room for (30ms)\n"
+	"  --no-child           give no band an fq_codel\n"
+	"  --least              find the least limit for the table's rates instead\n"
 	"  --bytes              give the limit in bytes\n"
 	TARGETS_HELP
 	"  --packets N          in the simulation that checks the result (2e6)\n"
@@ -42,8 +49,9 @@ struct request {
 	struct advice_options how;
 	struct targets targets;
 	struct origin origin;
-	const char *apply, *plot;
-	bool json, force, bytes;
+	struct site site;
+	const char *apply, *parent, *rtt, *plot;
+	bool json, bytes, least;
 };
 
 /* Until the limit is chosen, the words are checked against the highest, or if
@@ -63,10 +71,22 @@ static struct tl_text trial_limit(const struct tl_settings *given, bool bytes)
 	return tl_level_text(request.limit);
 }
 
+/* The link's overhead is refused without a rate, so it is put back once the words are read. */
+static void put_back_overhead(struct tl_settings *words, const struct tl_settings *given)
+{
+	words->overhead = given->overhead;
+	words->mpu = given->mpu;
+	words->framing = given->framing;
+	words->named |= BIT(TCA_TWOLEVEL_OVERHEAD) | BIT(TCA_TWOLEVEL_MPU) |
+			BIT(TCA_TWOLEVEL_FRAMING);
+}
+
 static int read_scenario(struct scenario *s, struct request *r, int argc, char **argv)
 {
+	static char * const no_overhead[] = { "overhead", "0", "mpu", "0", "noatm" };
 	struct tl_settings *given = &r->how.given;
-	int first = !r->origin.dev && argc, status;
+	int first = !r->origin.dev && argc, count = first, status;
+	bool seeks_rate;
 	struct tl_error err;
 	struct tl_text limit;
 	char **longer;
@@ -78,80 +98,125 @@ static int read_scenario(struct scenario *s, struct request *r, int argc, char *
 	if (r->bytes && given->limit.kind == TC_TWOLEVEL_LEVEL_NUMBER)
 		return fail("--bytes was given, but limit is in packets");
 	largest_amount(given, &r->bytes);
-	if (given->limit.kind || (r->origin.dev && !r->bytes))
-		return scenario_read(s, &r->origin, argc, argv);
+	seeks_rate = !r->least && !given->rate && !r->origin.dev;
 
-	limit = trial_limit(given, r->bytes);
-	longer = allocate(argc + 2, sizeof(*longer));
+	longer = allocate(argc + 2 + ARRAY_SIZE(no_overhead), sizeof(*longer));
 	memcpy(longer, argv, first * sizeof(*argv));
-	longer[first] = "limit";
-	longer[first + 1] = limit.s;
-	memcpy(longer + first + 2, argv + first, (argc - first) * sizeof(*argv));
-	status = scenario_read(s, &r->origin, argc + 2, longer);
+	if (!given->limit.kind && (!r->origin.dev || r->bytes)) {
+		limit = trial_limit(given, r->bytes);
+		longer[count++] = "limit";
+		longer[count++] = limit.s;
+	}
+	for (int i = first; i < argc; i++)
+		longer[count++] = argv[i];
+	for (int i = 0; seeks_rate && i < ARRAY_SIZE(no_overhead); i++)
+		longer[count++] = no_overhead[i];
+	status = scenario_read(s, &r->origin, count, longer);
+	if (seeks_rate)
+		put_back_overhead(&s->config.settings, given);
 	free(longer);
 	return status;
 }
 
 /* The plot comes before the qdisc, so that no failure leaves a device changed. */
-static int act(const struct advice *advice, const struct scenario *s, const struct request *r)
+static int act(const struct advice *advice, const struct setup *setup, const struct request *r)
 {
 	struct tl_error err;
 
 	if (r->plot &&
-	    plot_prediction(r->plot, &s->traffic, &advice->config, advice_figures(advice)))
+	    plot_prediction(r->plot, &advice->traffic, &advice->config, advice_figures(advice)))
 		return EXIT_BAD;
-	if (r->apply && device_apply(r->apply, &advice->config.settings, r->force, &err))
+	if (r->apply && setup_apply(setup, &r->site, &err))
 		return fail("%s", err.text);
 	if (r->apply && !r->json)
-		printf("Applied to %s.\n", r->apply);
+		printf("%sApplied to %s.\n", r->least ? "" : "\n", r->apply);
 	return EXIT_DONE;
+}
+
+static struct setup setup_of(const struct advice *advice, const struct request *r)
+{
+	struct setup setup = {
+		.settings = advice->config.settings, .children = advice->config.children,
+		.target = advice->codel_target, .interval = advice->codel_interval,
+		.has_classes = advice->deployable,
+		.keeps_rates = r->origin.dev && !r->how.given.rate && r->site.nr_places > 1,
+	};
+
+	setup_plan(&setup, &r->site);
+	if (r->site.nr_places > 1)
+		warning("each of the %d qdiscs on %s has its own rate, buffer and meters: the promises "
+			"hold for what one of them is sent", r->site.nr_places, r->site.dev);
+	return setup;
 }
 
 static int recommend(const struct scenario *s, const struct request *r)
 {
+	struct setup setup = {};
 	struct advice advice;
 	struct tl_error err;
 	int status;
 
-	if (advise(&advice, s, &r->how, &err))
+	for_each_flow(f, &s->traffic)
+		if (f->sold && r->least)
+			return fail("--least is for rows that have a rate: a contract needs a guarantee");
+	if ((r->least ? advise : advise_to_deploy)(&advice, s, &r->how, &err))
 		return fail("%s", err.text);
-	advice_complain(&advice, s);
+	advice_complain(&advice);
+	if (advice.met)
+		setup = setup_of(&advice, r);
 	if (r->json)
-		report_print_json(stdout, advice_json(&advice, s));
+		report_print_json(stdout, advice_json(&advice, &setup, r->site.dev));
 	else if (advice.met)
-		advice_print(stdout, &advice, s, r->apply ?: r->origin.dev);
+		advice_print(stdout, &advice, &setup, r->site.dev);
 	fflush(stdout);
-	status = advice.met ? act(&advice, s, r) : EXIT_UNMET;
+	status = advice.met ? act(&advice, &setup, r) : EXIT_UNMET;
+	free(setup.step);
 	advice_free(&advice);
 	return status;
 }
 
 /* What can be refused before a long search is. */
-static int check(const struct request *r)
+static int check(struct request *r)
 {
-	struct device device = {};
+	char name[IF_NAMESIZE];
 	struct tl_error err;
-	int status;
 
-	if (r->force && !r->apply)
-		return fail("--force goes with --apply DEV");
+	if (r->apply && r->site.dev)
+		return fail("give --apply DEV or --for DEV, not both");
+	if (r->site.force && !r->apply && !r->site.dev)
+		return fail("--force goes with --apply DEV or --for DEV");
 	if (r->how.packets < LEAST_PACKETS || r->how.packets > MOST_SIMULATED_PACKETS / LONGEST_RUN)
 		return fail("--packets must be %g to %g", (double)LEAST_PACKETS,
 			    MOST_SIMULATED_PACKETS / LONGEST_RUN);
-	status = r->apply && device_read(r->apply, &device, &err) ? fail("%s", err.text) : 0;
-	device_free(&device);
-	return status ?: r->plot ? plot_check(r->plot) : 0;
+	if (r->rtt && quantity_parse(r->rtt, QUANTITY_TIME, NULL, &r->how.rtt, &err))
+		return fail("--rtt: %s", err.text);
+	if (!r->how.rtt || r->how.rtt > MOST_RTT)
+		return fail("--rtt must be above 0 and at most %ds, not \"%s\"", MOST_RTT, r->rtt);
+
+	r->site.dev = r->apply ?: r->site.dev ?: r->origin.dev;
+	if (r->origin.dev && device_read_twolevel(r->origin.dev, &r->site.device, &err))
+		return fail("%s", err.text);
+	if (site_find(&r->site, r->parent, r->apply, &err))
+		return fail("%s", err.text);
+	if (r->site.dev)
+		kernel_describe(if_nametoindex(r->site.dev), name, &r->how.frame);
+	return r->plot ? plot_check(r->plot) : 0;
 }
 
 static int run(int argc, char **argv)
 {
-	struct request r = { .how.packets = ADVICE_PACKETS };
+	struct request r = { .how = { .packets = ADVICE_PACKETS, .rtt = DEFAULT_RTT } };
 	struct target_flags targets = {};
 	const struct flag flags[] = {
 		{ "json", .given = &r.json },
 		TRAFFIC_FLAGS(&r.origin),
 		{ "apply", .text = &r.apply },
-		{ "force", .given = &r.force },
+		{ "for", .text = &r.site.dev },
+		{ "parent", .text = &r.parent },
+		{ "force", .given = &r.site.force },
+		{ "rtt", .text = &r.rtt },
+		{ "no-child", .given = &r.how.childless },
+		{ "least", .given = &r.least },
 		{ "bytes", .given = &r.bytes },
 		{ "max-loss", .text = &targets.max_loss },
 		{ "max-excess-loss", .text = &targets.max_excess_loss },
@@ -162,20 +227,24 @@ static int run(int argc, char **argv)
 		{}
 	};
 	struct scenario s;
-	int status;
+	int status = EXIT_BAD;
 
 	argc = flags_take(argc, argv, flags);
-	if (argc < 0 || targets_parse(&r.targets, &targets) || check(&r) ||
-	    read_scenario(&s, &r, argc, argv))
-		return EXIT_BAD;
-	status = targets_fill(&s, r.targets, r.how.given.limit.kind) ?: recommend(&s, &r);
-	traffic_free(&s.traffic);
+	r.origin.rate_is_sought = !r.least;
+	r.origin.meters_are_sought = true;
+	if (argc >= 0 && !targets_parse(&r.targets, &targets) && !check(&r) &&
+	    !read_scenario(&s, &r, argc, argv)) {
+		status = targets_fill(&s, r.targets, r.how.given.limit.kind, !r.least) ?:
+			 recommend(&s, &r);
+		traffic_free(&s.traffic);
+	}
+	site_free(&r.site);
 	return status;
 }
 
 const struct command recommend_command = {
 	.name = "recommend",
-	.summary = "the smallest buffer that meets the targets",
+	.summary = "a setting to deploy, that meets the targets",
 	.help = help,
 	.run = run,
 };

@@ -39,7 +39,7 @@ static void take_defaults(const struct scenario *s, struct targets *t)
 	for (int i = 0; i < s->traffic.nr_flows; i++) {
 		const struct flow *flow = &s->traffic.flow[i];
 
-		load += wire_rate(flow, &s->config.settings) / 8 / s->config.settings.rate;
+		load += wire_rate(flow, &s->config.settings) / 8;
 		if (!flow->flood)
 			*(flow->color ? &excess : &committed) = true;
 	}
@@ -50,7 +50,7 @@ static void take_defaults(const struct scenario *s, struct targets *t)
 	}
 	if (!excess || t->max_excess_loss)
 		return;
-	if (committed && load > FULL_LOAD) {
+	if (committed && s->config.settings.rate && load > FULL_LOAD * s->config.settings.rate) {
 		complain("the link is full: other flows get a max_loss only by --max-excess-loss");
 	} else {
 		t->max_excess_loss = DEFAULT_EXCESS_LOSS;
@@ -59,13 +59,14 @@ static void take_defaults(const struct scenario *s, struct targets *t)
 	}
 }
 
-int targets_fill(struct scenario *s, struct targets t, bool limit_given)
+int targets_fill(struct scenario *s, struct targets t, bool limit_given, bool meters_count)
 {
 	struct flow *end = s->traffic.flow + s->traffic.nr_flows;
 	bool sized = false, any = false;
 
 	for (struct flow *flow = s->traffic.flow; flow < end; flow++)
-		sized |= flow->max_loss || (limit_given && flow->max_wait);
+		sized |= flow->max_loss || flow->sold ||
+			 (limit_given && (flow->max_wait || flow->peak_wait));
 	if (!sized)
 		take_defaults(s, &t);
 
@@ -74,11 +75,12 @@ int targets_fill(struct scenario *s, struct targets t, bool limit_given)
 
 		if (!flow->max_loss)
 			flow->max_loss = committed ? t.max_loss : t.max_excess_loss;
-		if (flow->max_loss >= 1 || !flow->rate)
+		if (flow->max_loss >= 1 || !(flow->rate || flow->contract.cir))
 			flow->max_loss = 0;
 		if (!flow->max_wait && committed)
 			flow->max_wait = t.max_wait;
-		any |= flow->max_loss || flow->max_wait;
+		any |= flow->max_loss || flow->max_wait || flow->peak_wait || flow->sold ||
+		       (meters_count && s->config.settings.band[flow->band].cir);
 	}
 	return any ? 0 : fail("no flow has a target: give one a max_loss or a max_wait");
 }

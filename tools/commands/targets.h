@@ -26,7 +26,9 @@ struct targets {
 /* Both return 0, or complain and return EXIT_BAD. */
 int targets_parse(struct targets *targets, const struct target_flags *flags);
 
-/* Says which defaults it takes. With @limit_given, a max_wait is target enough. */
-int targets_fill(struct scenario *s, struct targets given, bool limit_given);
+/* Says which defaults it takes. With @limit_given, a wait is target enough; with
+ * @meters_count, so is a meter in the words.
+ */
+int targets_fill(struct scenario *s, struct targets given, bool limit_given, bool meters_count);
 
 #endif /* _TWOLEVEL_TARGETS_H */

@@ -72,12 +72,4 @@ static inline bool qdisc_is_old(const struct qdisc *qdisc)
 	     (each) && (each) < (device)->qdisc + (device)->nr_qdiscs; (each)++)	\
 		if (!(each)->is_twolevel) {} else
 
-/* Makes twolevel the root qdisc, with @settings and no others, in one step. A
- * refusal alters nothing, and @err has the kernel's message. Another kind of
- * qdisc that the user set up is replaced only with @force; the message
- * otherwise says to give --force.
- */
-int device_apply(const char *name, const struct tl_settings *settings, bool force,
-		 struct tl_error *err);
-
 #endif /* _TWOLEVEL_DEVICE_H */

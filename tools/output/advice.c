@@ -1,28 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
-#include <stdlib.h>
-
 #include "advice.h"
-#include "tc/words.h"
-#include "tools/base/terminal.h"
 
 /* A flow without a target that loses more than this gets a hint. */
 #define HEAVY_LOSS	0.05
-
-static struct tl_text limit_text(const struct scenario *s, u32 limit)
-{
-	return tl_level_text((struct tc_twolevel_level){ s->config.settings.limit.kind, limit });
-}
-
-static const char *target_name(const struct miss *miss)
-{
-	return miss->wait ? "max_wait" : "max_loss";
-}
-
-static double target_of(const struct miss *miss, const struct traffic *traffic)
-{
-	return miss->wait ? traffic->flow[miss->flow].max_wait : traffic->flow[miss->flow].max_loss;
-}
 
 static void print_both(FILE *out, const struct advice *a, const struct traffic *traffic)
 {
@@ -50,7 +30,7 @@ static void print_margin(FILE *out, const struct advice *a, const struct traffic
 	if (isinf(margin))
 		return;
 	fprintf(out, "\nThe least margin is a factor of %.3g, on the %s of ", margin,
-		target_name(&nearest));
+		target_names[nearest.target]);
 	print_text(out, traffic->flow[nearest.flow].name, 0);
 	fputs(".\n", out);
 }
@@ -73,119 +53,30 @@ static void print_hint(FILE *out, const struct advice *a, const struct traffic *
 	}
 }
 
-/* A device's name may hold what a shell would act on. */
-static void print_shell_word(FILE *out, const char *word)
-{
-	for (; *word; word++) {
-		if (!isalnum((u8)*word) && !strchr("_-.@", *word))
-			fputc('\\', out);
-		fputc(*word, out);
-	}
-}
-
-void advice_print(FILE *out, const struct advice *a, const struct scenario *s, const char *dev)
+void advice_print(FILE *out, const struct advice *a, const struct setup *setup, const char *dev)
 {
 	struct prediction shown = *advice_figures(a);
 
-	fputs("tc qdisc replace dev ", out);
-	print_shell_word(out, dev ?: "DEV");
-	fputs(" root twolevel ", out);
-	tl_words_print(out, &a->config.settings);
-	fputs("\n\n", out);
-
-	shown.occupancy_method = METHOD_NONE;
-	report_print(out, &shown, &s->traffic, &a->config);
-	if (a->replay.flow)
-		print_both(out, a, &s->traffic);
-	print_margin(out, a, &s->traffic);
-	print_hint(out, a, &s->traffic);
-}
-
-/* Starts a message: "FLOW ... its max_loss of P". */
-static void say_target(const char *before, const char *between, const struct miss *miss,
-		       const struct traffic *traffic)
-{
-	fprintf(stderr, "twolevel: %s\"", before);
-	print_text(stderr, traffic->flow[miss->flow].name, 0);
-	fprintf(stderr, "\" %s its %s of %s", between, target_name(miss),
-		(miss->wait ? time_text : fraction_text)(target_of(miss, traffic)).s);
-}
-
-static struct tl_text got_text(const struct miss *miss)
-{
-	if (!miss->got.method)
-		return (struct tl_text){ "never to be sent" };
-	return figure_text(miss->got, miss->wait ? time_text : fraction_text);
-}
-
-static void say_shortfall(const struct shortfall *why, const struct scenario *s)
-{
-	const struct miss *miss = &why->miss;
-
-	say_target("", "cannot get", miss, &s->traffic);
-	if (miss->limit)
-		fprintf(stderr, ": the best to be had is %s, at limit %s%s\n", got_text(miss).s,
-			limit_text(s, miss->limit).s,
-			miss->got.method && miss->got.value <= target_of(miss, &s->traffic) ?
-			", which is too close to tell" : "");
-	else
-		fprintf(stderr, ": the link is too slow; the best with any limit is %s\n",
-			got_text(miss).s);
-	if (why->rate)
-		complain("a rate of %s would meet every target, with limit %s",
-			 rate_text(why->rate).s, limit_text(s, why->rate_limit).s);
-	else
-		complain("no rate would meet every target with these words");
-}
-
-void advice_complain(const struct advice *a, const struct scenario *s)
-{
-	progress_end();
-	if (a->disagree) {
-		say_target("warning: replay and model disagree: in replay ", "misses",
-			   &a->replay_miss, &s->traffic);
-		fprintf(stderr, ", with %s, at the model's limit %s%s\n",
-			got_text(&a->replay_miss).s, limit_text(s, a->replay_miss.limit).s,
-			a->met ? "; the advice is the safer, and meets both" : "");
-	}
-	if (!a->met) {
-		say_shortfall(&a->shortfall, s);
+	print_lines(out, setup, dev);
+	fputc('\n', out);
+	if (a->deployable) {
+		print_promises(out, a);
 		return;
 	}
-	if (!a->confirmed)
-		warning("a loss was too rare to check against its target: give more --packets");
-	for (int i = 0; a->replay.flow && i < s->traffic.nr_flows; i++) {
-		if (!is_too_short(a, &s->traffic, i))
-			continue;
-		say_target("warning: the capture is too short to show that ", "gets",
-			   &(struct miss){ .flow = i }, &s->traffic);
-		fprintf(stderr, ": that takes %.0f of its packets\n",
-			ceil(3 / s->traffic.flow[i].max_loss));
-	}
+	shown.occupancy_method = METHOD_NONE;
+	report_print(out, &shown, &a->traffic, &a->config);
+	if (a->replay.flow)
+		print_both(out, a, &a->traffic);
+	print_margin(out, a, &a->traffic);
+	print_hint(out, a, &a->traffic);
 }
 
 static json_t *miss_json(const struct miss *miss, const struct traffic *traffic)
 {
 	return json_pack("{s:s, s:s, s:o, s:o}", "flow", traffic->flow[miss->flow].name,
-			 "target", target_name(miss),
+			 "target", target_names[miss->target],
 			 "got", number_or_null(miss->got.method, miss->got.value),
 			 "limit", miss->limit ? json_integer(miss->limit) : json_null());
-}
-
-static json_t *words_json(const struct tl_settings *settings)
-{
-	char *words = NULL;
-	size_t len;
-	FILE *out = open_memstream(&words, &len);
-	json_t *json;
-
-	if (!out)
-		exit(fail("out of memory"));
-	tl_words_print(out, settings);
-	fclose(out);
-	json = json_string(words);
-	free(words);
-	return json;
 }
 
 static void add_setting(json_t *json, const struct tl_config *config)
@@ -193,7 +84,6 @@ static void add_setting(json_t *json, const struct tl_config *config)
 	json_t *band;
 	size_t i;
 
-	json_object_set_new(json, "tc", words_json(&config->settings));
 	json_object_update_new(json, json_pack("{s:I, s:s}",
 					       "limit", (json_int_t)config->limit,
 					       "unit", config->bytes ? "bytes" : "packets"));
@@ -221,34 +111,71 @@ static void add_margins(json_t *json, const struct advice *a, const struct traff
 
 	add_number(json, "margin", least_margin(a, traffic, &nearest));
 	json_array_foreach(json_object_get(json, "flows"), i, flow) {
-		add_number(flow, "loss_margin", margin_of(a, &traffic->flow[i], i, false));
-		add_number(flow, "wait_margin", margin_of(a, &traffic->flow[i], i, true));
+		add_number(flow, "loss_margin", margin_of(a, &traffic->flow[i], i, MAX_LOSS));
+		add_number(flow, "wait_margin", fmin(margin_of(a, &traffic->flow[i], i, MAX_WAIT),
+						     margin_of(a, &traffic->flow[i], i, PEAK_WAIT)));
 		if (a->replay.flow)
 			json_object_set_new(flow, "too_short",
 					    json_boolean(is_too_short(a, traffic, i)));
 	}
 }
 
-json_t *advice_json(const struct advice *a, const struct scenario *s)
+static void add_promises(json_t *json, const struct advice *a)
+{
+	json_t *each;
+	size_t i;
+
+	json_object_update_new(json, json_pack("{s:f, s:f, s:b}", "growth", a->growth, "rtt", a->rtt,
+					       "floodproof", !a->shortfall.flooded));
+	if (a->rate_chosen)
+		add_number(json, "rate_needed", 8.0 * a->config.settings.rate);
+	json_array_foreach(json_object_get(json, "bands"), i, each) {
+		u32 deadline = a->config.band[i].deadline;
+
+		add_number(each, "wait_bound", a->wait_bound[i] ?: NAN);
+		add_number(each, "deadline", deadline == TL_OFF ? NAN : deadline / 1e6);
+		json_object_set_new(each, "child", json_boolean(a->config.children & BIT(i)));
+	}
+	json_array_foreach(json_object_get(json, "flows"), i, each) {
+		json_t *promise = json_object();
+
+		report_add_figure(promise, "loss", a->promise.flow[i].loss);
+		report_add_figure(promise, "wait", a->promise.flow[i].wait);
+		report_add_figure(promise, "wait_p999", a->promise.flow[i].peak_wait);
+		json_object_set_new(each, "promise", promise);
+	}
+}
+
+static json_t *shortfall_json(const struct advice *a)
 {
 	const struct shortfall *why = &a->shortfall;
+	json_t *json = json_pack("{s:b, s:o, s:o, s:o}", "met", false,
+				 "missed", miss_json(&why->miss, &a->traffic),
+				 "rate_needed", number_or_null(why->rate, why->rate),
+				 "limit_needed", why->rate ? json_integer(why->rate_limit) : json_null());
+
+	if (why->sold)
+		add_number(json, "oversold", why->sold - 8.0 * a->config.settings.rate);
+	return json;
+}
+
+json_t *advice_json(const struct advice *a, const struct setup *setup, const char *dev)
+{
 	json_t *json;
 
 	if (!a->met)
-		return json_pack("{s:b, s:o, s:o, s:o}", "met", false,
-				 "missed", miss_json(&why->miss, &s->traffic),
-				 "rate_needed", number_or_null(why->rate, why->rate),
-				 "limit_needed",
-				 why->rate ? json_integer(why->rate_limit) : json_null());
-
+		return shortfall_json(a);
 	json = json_pack("{s:b, s:b}", "met", true, "confirmed", a->confirmed);
-	json_object_update_new(json, report_json(advice_figures(a), &s->traffic, &a->config));
+	json_object_update_new(json, report_json(advice_figures(a), &a->traffic, &a->config));
+	add_lines(json, setup, dev);
 	add_setting(json, &a->config);
-	add_margins(json, a, &s->traffic);
+	add_margins(json, a, &a->traffic);
+	if (a->deployable)
+		add_promises(json, a);
 	if (a->replay.flow) {
-		json_object_set_new(json, "model", report_json(&a->model, &s->traffic, &a->config));
+		json_object_set_new(json, "model", report_json(&a->model, &a->traffic, &a->config));
 		json_object_set_new(json, "disagreement", !a->disagree ? json_null() :
-				    miss_json(&a->replay_miss, &s->traffic));
+				    miss_json(&a->replay_miss, &a->traffic));
 	}
 	return json;
 }

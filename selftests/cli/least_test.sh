@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# twolevel recommend and simulate, as a user meets them.
+# twolevel recommend --least and simulate, as a user meets them.
 # shellcheck source=../lib.sh
 . "$(dirname "$0")/../lib.sh"
 
@@ -15,7 +15,7 @@ table()
 # advise TRAFFIC [WORDS...]: leaves the JSON in "advice", and what is said in "said".
 advise()
 {
-	twolevel recommend --json --packets 4e5 "$1" rate 100mbit "${@:2}" >advice 2>said
+	twolevel recommend --least --json --packets 4e5 "$1" rate 100mbit "${@:2}" >advice 2>said
 }
 
 expect_advice()
@@ -57,7 +57,7 @@ test_least_limit()
 	advise table.csv
 	expect_advice '.met and .confirmed and .method == "exact" and .limit == 18'
 	expect_advice '.bands[0].committed == 18 and (.margin - 1.048575 | fabs) < 1e-6'
-	expect_equal "$(twolevel recommend table.csv rate 100mbit | grep '^tc qdisc')" \
+	expect_equal "$(twolevel recommend --least table.csv rate 100mbit | grep '^tc qdisc')" \
 		"tc qdisc replace dev DEV root twolevel $(jq -r .tc advice)"
 }
 
@@ -122,7 +122,7 @@ test_committed_without_a_target_is_not_starved()
 test_excess_is_shut_out_only_if_it_must_be()
 {
 	table a,0,committed,10mbit,exp:1000,1e-3,20us b,1,excess,flood,exp:1000,,
-	expect_exit 0 "at the cost of traffic" twolevel recommend table.csv rate 100mbit
+	expect_exit 0 "at the cost of traffic" twolevel recommend --least table.csv rate 100mbit
 	advise table.csv
 	expect_advice '.bands[1].excess == 0'
 }
@@ -130,7 +130,7 @@ test_excess_is_shut_out_only_if_it_must_be()
 # expect_unmet TEXT WORDS...: and the rate that it names does.
 expect_unmet()
 {
-	expect_exit 1 "$1" twolevel recommend table.csv rate 100mbit "${@:2}"
+	expect_exit 1 "$1" twolevel recommend --least table.csv rate 100mbit "${@:2}"
 	advise table.csv "${@:2}" || true
 	expect_advice '.met == false and .missed.flow == "b" and .rate_needed > 100e6'
 	advise table.csv "${@:2}" rate "$(jq .rate_needed advice)"
@@ -140,10 +140,10 @@ test_unmet()
 {
 	table a,0,committed,50mbit,1000,1e-9, b,1,committed,100mbit,1000,1e-3,
 	expect_unmet '"b" cannot get its max_loss of 0.1%: the link is too slow'
-	expect_exit 1 "any limit is 50%" twolevel recommend table.csv rate 100mbit
+	expect_exit 1 "any limit is 50%" twolevel recommend --least table.csv rate 100mbit
 	# With mpu 1000 a packet takes 1000 (1 + 1/e) bytes, so the load is 1.231.
 	table b,0,committed,90mbit,exp:1000,1e-3,
-	expect_exit 1 "any limit is 18.8%" twolevel recommend table.csv rate 100mbit mpu 1000
+	expect_exit 1 "any limit is 18.8%" twolevel recommend --least table.csv rate 100mbit mpu 1000
 	table b,0,committed,50mbit,exp:1000,1e-6,
 	expect_unmet "the best to be had is 1.59%, at limit 4" limit 4
 	table b,0,committed,50mbit,exp:1000,1e-6,10us
@@ -190,10 +190,10 @@ test_plot()
 
 test_bad_input()
 {
-	local recommend=(twolevel recommend "$two_levels" rate 100mbit)
+	local recommend=(twolevel recommend --least "$two_levels" rate 100mbit)
 
 	expect_exit 2 "traffic is needed" twolevel recommend
-	expect_exit 2 "rate is needed" twolevel recommend "$two_levels"
+	expect_exit 2 "rate is needed" twolevel recommend --least "$two_levels"
 	expect_exit 2 "limitt" "${recommend[@]}" limitt 5
 	expect_exit 2 "--max-loss must be above 0" "${recommend[@]}" --max-loss 2
 	expect_exit 2 "--max-wait" "${recommend[@]}" --max-wait 5
@@ -203,7 +203,7 @@ test_bad_input()
 	expect_exit 2 "at least 1" twolevel simulate --packets 0 "$contracts" rate 100mbit
 	expect_exit 2 "at most 1e+13" twolevel simulate --packets 1e15 "$contracts" rate 100mbit
 	table b,0,excess,flood,1000,,
-	expect_exit 2 "no flow has a target" twolevel recommend table.csv rate 100mbit
+	expect_exit 2 "no flow has a target" twolevel recommend --least table.csv rate 100mbit
 }
 
 run_tests "$@"

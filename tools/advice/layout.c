@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Bands for a table without contracts. The map stays as it is, unless unmarked traffic
+ * would take from excess that was sold. What may be TCP gets a child, and a band that
+ * strict priority would starve gets a trickle.
+ */
+#include "draft.h"
+
+#define DSCP_AF12	12
+#define TRICKLE_SHARE	0.02	/* of what committed traffic leaves */
+
+int key_of(const struct flow *flow, const struct tl_settings *words)
+{
+	if (words->classify == TC_TWOLEVEL_CLASSIFY_PCP && flow->by_pcp)
+		return flow->pcp;
+	return words->classify == TC_TWOLEVEL_CLASSIFY_DSCP ? max(flow->dscp, NO_KEY) : NO_KEY;
+}
+
+bool is_mapped(const struct tl_settings *words, u32 key)
+{
+	for (u32 i = 0; i < words->nr_map; i++)
+		if (words->map[i].key == key)
+			return true;
+	return false;
+}
+
+/* The first entry for a key stands, so the user's are kept. */
+static void add_entry(struct tl_settings *words, u32 key, u32 class, bool briefly)
+{
+	struct tl_settings plain = { .classify = words->classify, .bands = words->bands };
+	u8 by_default[TL_MAP_SIZE];
+	u32 minor = TC_TWOLEVEL_MINOR(tl_band_of(class), tl_color_of(class));
+
+	if (is_mapped(words, key))
+		return;
+	tl_map_build(by_default, &plain);
+	if (key >= TC_TWOLEVEL_KEY_ARP && key != TC_TWOLEVEL_KEY_OTHER && by_default[key] == class)
+		return;
+	if (briefly && tl_color_of(by_default[key]) == tl_color_of(class))
+		minor = tl_band_of(class) + 1;
+	words->map[words->nr_map++] = (struct tc_twolevel_map){ key, minor };
+	words->named |= BIT(TCA_TWOLEVEL_MAP);
+}
+
+void map_key(struct tl_settings *words, u32 key, u32 class)
+{
+	add_entry(words, key, class, false);
+}
+
+static u64 meter_rate(double bytes_per_second)
+{
+	return fmin(fmax(ceil(bytes_per_second), TC_TWOLEVEL_MIN_RATE), TC_TWOLEVEL_MAX_RATE);
+}
+
+void set_meter(struct tl_band_settings *band, struct bucket committed, struct bucket excess)
+{
+	if (band->cir)
+		return;
+	band->cir = meter_rate(committed.rate);
+	band->cbs = fmin(ceil(committed.size), TC_TWOLEVEL_MAX_BYTES);
+	band->eir = excess.rate ? meter_rate(excess.rate) : 0;
+	band->ebs = excess.rate ? fmin(ceil(excess.size), TC_TWOLEVEL_MAX_BYTES) : 0;
+	band->named |= BIT(TCA_TWOLEVEL_BAND_CIR) | BIT(TCA_TWOLEVEL_BAND_CBS) |
+		       BIT(TCA_TWOLEVEL_BAND_EIR) | BIT(TCA_TWOLEVEL_BAND_EBS);
+}
+
+bool has_fixed_bands(const struct draft *d)
+{
+	return d->options->given.bands || d->options->given.nr_quanta || !d->options->given.fresh;
+}
+
+/* Does the default map take @key for no mark at all? */
+static bool is_no_mark(const struct tl_settings *words, u32 key)
+{
+	struct tl_settings plain = { .classify = words->classify, .bands = TL_BANDS };
+	u8 class_of[TL_MAP_SIZE];
+
+	if (words->classify == TC_TWOLEVEL_CLASSIFY_PCP)
+		return !(key & ~TC_TWOLEVEL_KEY_DEI);
+	tl_map_build(class_of, &plain);
+	return key != DSCP_AF12 && class_of[key] == class_of[0];
+}
+
+static u32 unmarked_class(const struct tl_settings *words)
+{
+	u8 class_of[TL_MAP_SIZE];
+
+	tl_map_build(class_of, words);
+	return class_of[0];
+}
+
+/* A row that has only a class is taken for sold, if somebody has written a rate for it. */
+bool is_unmarked(const struct draft *d, const struct flow *flow)
+{
+	const struct tl_settings *words = &d->freedom.kept;
+	int key = key_of(flow, words);
+
+	if (key != NO_KEY)
+		return is_no_mark(words, key);
+	return TL_CLASS(flow->band, flow->color) == unmarked_class(words) &&
+	       (flow->flood || d->traffic.capture || !d->options->given.fresh);
+}
+
+/* Each is a set of bands, by the rows that they have. */
+struct census {
+	u32 committed, sold, other;
+	u32 tcp;	/* a flood, or unmarked */
+	u32 scavenging;	/* such a row, in the color violate */
+	u32 targeted;	/* a max_loss on a row that is not committed */
+	u32 metered;
+	u32 starved;	/* the rows that go first fill the link */
+	double spare;	/* bit/s that committed rows leave */
+};
+
+static struct census take_census(struct draft *d)
+{
+	const struct tl_settings *words = words_of(d);
+	struct census c = { .spare = 8.0 * words->rate };
+	double others[TL_BANDS] = {};
+
+	for_each_flow(f, &d->traffic) {
+		bool unmarked = is_unmarked(d, f);
+		u32 bit = BIT(f->band);
+
+		if (f->color == TC_TWOLEVEL_COMMITTED) {
+			c.committed |= bit;
+			c.spare -= wire_rate(f, words);
+			continue;
+		}
+		*(f->color == TC_TWOLEVEL_EXCESS && !unmarked ? &c.sold : &c.other) |= bit;
+		if (f->flood || unmarked) {
+			c.tcp |= bit;
+			c.scavenging |= f->color == TC_TWOLEVEL_VIOLATE ? bit : 0;
+		}
+		c.targeted |= f->max_loss ? bit : 0;
+		others[f->band] += f->flood ? INFINITY : wire_rate(f, words);
+	}
+	for (u32 band = 0; band < words->bands; band++) {
+		double left = c.spare * (1 - TRICKLE_SHARE);
+
+		for (u32 ahead = 0; ahead < min(band, words->strict) && !words->fifo; ahead++)
+			left -= others[ahead];
+		c.starved |= left <= 0 && others[band] && c.spare > 0 ? BIT(band) : 0;
+		c.metered |= words->band[band].cir ? BIT(band) : 0;
+	}
+	return c;
+}
+
+/* Unmarked traffic goes to the band @to, and the scavengers after it. Without
+ * such a band it goes a color down.
+ */
+static void move_unmarked(struct draft *d, u32 from, u32 to)
+{
+	struct tl_settings *words = words_of(d);
+	u8 class_of[TL_MAP_SIZE];
+	u32 unmarked;
+
+	tl_map_build(class_of, words);
+	if (!has_fixed_bands(d))
+		words->bands = clamp_t(u32, to + 2, words->bands, TL_BANDS);
+	unmarked = to < words->bands ? TL_CLASS(to, TC_TWOLEVEL_EXCESS) :
+				       TL_CLASS(from, TC_TWOLEVEL_VIOLATE);
+	for (u32 key = 0; key < TC_TWOLEVEL_KEY_ARP; key++) {
+		if (!tl_map_has_key(words->classify, key))
+			continue;
+		if (is_no_mark(words, key))
+			add_entry(words, key, unmarked, true);
+		else if (tl_band_of(class_of[key]) > from && to + 1 < words->bands &&
+			 tl_color_of(class_of[key]) == TC_TWOLEVEL_VIOLATE)
+			add_entry(words, key, TL_CLASS(to + 1, TC_TWOLEVEL_VIOLATE), true);
+	}
+	tl_map_build(class_of, words);
+	for_each_flow(f, &d->traffic) {
+		if (key_of(f, words) == NO_KEY)
+			continue;
+		f->band = tl_band_of(class_of[key_of(f, words)]);
+		f->color = tl_color_of(class_of[key_of(f, words)]);
+	}
+	d->layout.moved = true;
+}
+
+static bool may_move(struct draft *d)
+{
+	return words_of(d)->classify <= TC_TWOLEVEL_CLASSIFY_PCP && !is_mapped(words_of(d), 0) &&
+	       !d->traffic.capture && d->options->given.fresh;
+}
+
+void lay_out_table(struct draft *d)
+{
+	struct tl_settings *words = words_of(d);
+	u32 band = tl_band_of(unmarked_class(words)), class;
+	struct census c = take_census(d);
+	struct layout *l = &d->layout;
+
+	if ((c.sold >> band || c.starved & c.committed & BIT(band)) &&
+	    !(c.metered & BIT(band)) && may_move(d)) {
+		move_unmarked(d, band, fls64(c.sold | BIT(band)));
+		c = take_census(d);
+	}
+	class = unmarked_class(words);
+	if (tl_color_of(class) != TC_TWOLEVEL_COMMITTED)
+		c.tcp |= BIT(tl_band_of(class));
+	if (tl_color_of(class) == TC_TWOLEVEL_VIOLATE)
+		c.scavenging |= BIT(tl_band_of(class));
+
+	/* A child knows no colors, and would reorder the flows that a meter colors. */
+	l->childless = words->fifo || d->options->childless ? ~0U :
+		       c.metered | (c.sold & c.scavenging) | (d->measured ? c.targeted : 0);
+	l->children = c.tcp & ~l->childless;
+
+	l->trickles = c.starved & ~c.committed & ~c.metered;
+	for_each_bit(starved, l->trickles)
+		set_meter(&words->band[starved],
+			  (struct bucket){ two_digits(TRICKLE_SHARE * c.spare) / 8, 2 * d->largest },
+			  (struct bucket){});
+	l->unsold = classes_of_color(TC_TWOLEVEL_VIOLATE) |
+		    (u64)(l->trickles & ~c.sold) << TL_CLASS(0, TC_TWOLEVEL_EXCESS);
+}

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A setting to deploy, in plain sentences: what is promised, what that rests on, what it costs. */
+#include <stdarg.h>
+
+#include "advice.h"
+#include "kernel/buffer.h"
+#include "tools/base/terminal.h"
+
+#define COLUMNS		96
+
+/* Prints a sentence as an item of a list, broken between words. */
+static __printf(2, 3) void item(FILE *out, const char *format, ...)
+{
+	char *text, *rest;
+	int column = 2;
+	va_list args;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		exit(fail("out of memory"));
+	va_end(args);
+	fputs("  -", out);
+	for (rest = text; rest;) {
+		char *word = strsep(&rest, " ");
+
+		/* A number stays with its unit. */
+		if (rest && *word && strchr("0123456789", word[strlen(word) - 1]) && strchr(rest, ' '))
+			strsep(&rest, " ")[-1] = ' ';
+		if (column > 4 && column + 1 + text_width(word) > COLUMNS)
+			column = fprintf(out, "\n   ") - 1;
+		fputc(' ', out);
+		print_text(out, word, 0);
+		column += 1 + text_width(word);
+	}
+	fputc('\n', out);
+	free(text);
+}
+
+/* A part of a sentence, which may be empty. */
+struct clause {
+	char s[200];
+};
+
+static __printf(2, 3) struct clause clause(bool said, const char *format, ...)
+{
+	struct clause c = {};
+	va_list args;
+
+	va_start(args, format);
+	if (said)
+		vsnprintf(c.s, sizeof(c.s), format, args);
+	va_end(args);
+	return c;
+}
+
+static struct tl_text size_text(double bytes)
+{
+	return text_of(bytes < 1024 ? "%.0f bytes" : bytes < 102400 ? "%.3g kb" : "%.0f kb",
+		       bytes < 1024 ? bytes : bytes / 1024);
+}
+
+/* A bound is rounded up, so that it holds as it is printed. */
+static struct tl_text bound_text(double seconds)
+{
+	return time_text(round_up(seconds));
+}
+
+static void promise_contract(FILE *out, const struct advice *a, const struct flow *flow)
+{
+	const struct tl_band_settings *meter = &a->config.settings.band[flow->band];
+	u32 beyond = TL_CLASS(flow->band, meter->eir ? TC_TWOLEVEL_VIOLATE : TC_TWOLEVEL_EXCESS);
+
+	item(out, "%s: %s, in bursts of up to %s, is never lost and never waits more than %s.%s More "
+	     "than that %s.", flow->name, rate_text(8.0 * meter->cir).s, size_text(meter->cbs).s,
+	     bound_text(a->wait_bound[flow->band]).s,
+	     clause(meter->eir, " Another %s is carried when there is room.",
+		    rate_text(8.0 * meter->eir).s).s,
+	     class_threshold(&a->config, beyond) ? "gets only what nobody else wants" : "is dropped");
+}
+
+static void promise_committed(FILE *out, const struct flow *flow, const struct flow_prediction *p)
+{
+	struct clause loss = clause(p->loss.method, "loses less than %s",
+				    fraction_text(p->loss.high).s);
+	struct clause mean = clause(p->wait.method, "at most %s on average",
+				    bound_text(p->wait.value).s);
+	struct clause peak = clause(p->peak_wait.method, "at most %s for 99.9%% of its packets",
+				    bound_text(p->peak_wait.value).s);
+
+	item(out, "%s: %s%s%s%s%s%s, whatever excess comes.", flow->name, loss.s,
+	     *loss.s && (*mean.s || *peak.s) ? ", and " : "", *mean.s || *peak.s ? "waits " : "",
+	     mean.s, *mean.s && *peak.s ? " and " : "", peak.s);
+}
+
+static void promise_flow(FILE *out, const struct advice *a, int index)
+{
+	const struct flow_prediction *p = &a->promise.flow[index];
+	const struct flow *flow = &a->traffic.flow[index];
+	const struct tl_band_settings *meter = &a->config.settings.band[flow->band];
+	bool targets = (flow->max_loss && !flow->flood) || flow->max_wait || flow->peak_wait;
+
+	if (flow->flood && a->wait_bound[flow->band] && p->loss.method)
+		promise_contract(out, a, flow);
+	else if (p->loss.method || p->wait.method || p->peak_wait.method)
+		promise_committed(out, flow, p);
+	else if (targets && !flow->sold)
+		item(out, "%s: meets its targets while the traffic is as %s has it.", flow->name,
+		     a->traffic.capture ? "the capture" : "the table");
+	else
+		item(out, "%s: gets what the flows before it leave%s%s%s.", flow->name,
+		     clause(flow->sold && a->model.flow[index].throughput.method &&
+			    !a->model.flow[index].throughput.value,
+			    ", which is nothing while they all send what they have bought").s,
+		     clause(flow->sold && meter->eir, ", and is sold %s of that",
+			    rate_text(8.0 * meter->eir).s).s,
+		     clause(a->layout.trickles & BIT(flow->band), ", and its band never less than %s",
+			    rate_text(8.0 * meter->cir).s).s);
+}
+
+static void print_growth(FILE *out, const struct advice *a)
+{
+	bool rows = false;
+
+	for_each_flow(f, &a->traffic)
+		rows |= !f->flood && f->color == TC_TWOLEVEL_COMMITTED;
+	if (a->measured)
+		item(out, "Tomorrow's traffic is like %s. %s targets survive %s in rate.",
+		     a->traffic.capture ? "the capture's" : "the table's",
+		     a->limit_chosen ? "The room is twice what that needs, and the" : "The",
+		     a->growth < 1.01 ? "no growth" :
+		     text_of("a growth of %.0f%%", floor(100 * (a->growth - 1))).s);
+	else if (rows && a->growth > 1)
+		item(out, "Committed rows keep to their sizes and bursts. Their rates may grow by %.0f%%.",
+		     100 * (a->growth - 1));
+	else if (rows)
+		item(out, "Committed rows keep to the table: this link leaves no margin for growth.");
+}
+
+static void print_grounds(FILE *out, const struct advice *a)
+{
+	fputs("\nWhat that rests on:\n", out);
+	item(out, "The link really carries %s, in frames of at most %u bytes%s.",
+	     rate_text(8.0 * a->config.settings.rate).s, a->frame,
+	     clause(a->layout.contracts && a->stance.smallest > BARE_FRAME, " and at least %u",
+		    a->stance.smallest).s);
+	print_growth(out, a);
+	if (a->layout.contracts)
+		item(out, "Customers may send anything. What no row names goes to band %u, and spends "
+		     "no meter; no filter or socket priority must send it elsewhere.", a->layout.rest);
+}
+
+static struct clause bands_text(u32 bands)
+{
+	struct clause c = clause(true, bands & (bands - 1) ? "bands" : "band");
+
+	for_each_bit(band, bands) {
+		bool first = !(bands & (BIT(band) - 1));
+
+		c = clause(true, "%.150s%s%llu", c.s, first ? " " : bands >> band > 1 ? ", " : " and ",
+			   band);
+	}
+	return c;
+}
+
+static void print_default_bursts(FILE *out, const struct advice *a)
+{
+	double shortest = a->rtt;
+	bool any = false;
+	u32 cut = 0;
+
+	for_each_flow(f, &a->traffic)
+		any |= !f->contract.ebs && f->contract.eir && a->config.settings.band[f->band].eir;
+	for_each_bit(band, a->layout.open_bursts) {
+		const struct tl_band_settings *meter = &a->config.settings.band[band];
+
+		cut |= meter->cbs < a->rtt * meter->cir ? BIT(band) : 0;
+		shortest = fmin(shortest, (double)meter->cbs / meter->cir);
+	}
+	if (any || a->layout.open_bursts)
+		item(out, "A burst size that is not given is %s of its rate, so that TCP reaches the rate "
+		     "at that round trip.%s", time_text(a->rtt).s,
+		     clause(cut, " To meet the targets, in %s it is less, down to %s.",
+			    bands_text(cut).s, time_text(shortest).s).s);
+}
+
+static void print_costs(FILE *out, const struct advice *a)
+{
+	const struct tl_config *config = &a->config;
+	const struct layout *l = &a->layout;
+	u32 room = 0, shortest = TL_OFF, longest = 0;
+
+	for (u32 band = 0; band < config->settings.bands; band++) {
+		u32 excess = config->band[band].threshold[TC_TWOLEVEL_EXCESS];
+
+		room = max(room, excess);
+		if (!excess || l->children & BIT(band))
+			continue;
+		longest = max(longest, config->band[band].deadline);
+		for_each_flow(f, &a->traffic)
+			if (f->band == band && (f->color || f->sold))
+				shortest = min(shortest, config->band[band].deadline);
+	}
+	fputs("\nWhat it costs:\n", out);
+	item(out, "The buffer holds %s, of which excess may fill %s%s.%s%s",
+	     config->bytes ? size_text(config->limit).s : text_of("%u packets", config->limit).s,
+	     config->bytes ? size_text(room).s : text_of("%u", room).s,
+	     clause(a->tcp_fits, ": room for TCP at a round trip of %s (--rtt)", time_text(a->rtt).s).s,
+	     clause(longest && longest != TL_OFF, " Excess is dropped once it has waited %s",
+		    time_text(longest / 1e6).s).s,
+	     clause(longest && longest != TL_OFF, shortest < longest ?
+		    ", or as little as %s where a wait is promised." : ".",
+		    time_text(shortest / 1e6).s).s);
+	if (l->children)
+		item(out, "In %s what is not committed goes through fq_codel, which keeps TCP's queue "
+		     "short and shares it by flow. The band's committed packets overtake it.",
+		     bands_text(l->children).s);
+	if (l->moved)
+		item(out, "The map puts unmarked traffic behind the other rows' excess.");
+	if (l->contracts && l->control != NO_BAND)
+		item(out, "Control frames, ARP and ND have band %u, and are held to %s.%s", l->control,
+		     rate_text(8.0 * config->settings.band[l->control].cir).s,
+		     clause(l->routing != NO_BAND, " Routing protocols have band %u in the same way.",
+			    l->routing).s);
+	print_default_bursts(out, a);
+}
+
+static void print_figures(FILE *out, const struct advice *a)
+{
+	const struct prediction *p = advice_figures(a);
+	number_form *form = loss_form(p, &a->traffic);
+	int width = name_width(&a->traffic);
+
+	fprintf(out, "\n%s:\n%-*s  band  %11s  %9s  %9s  %9s\n",
+		a->traffic.capture ? "In a replay of the capture" : a->layout.contracts ?
+		"Simulated, with every customer flooding (loss and waits are of committed packets)" :
+		"Simulated, with the traffic as the table has it",
+		width, "flow", "throughput", "loss", "mean wait", "99.9%");
+	for (int i = 0; i < a->traffic.nr_flows; i++) {
+		const struct flow_prediction *got = &p->flow[i];
+
+		print_text(out, a->traffic.flow[i].name, width);
+		fprintf(out, "  %4u  %11s  %9s  %9s  %9s\n", a->traffic.flow[i].band,
+			figure_text(got->throughput, rate_text).s,
+			got->loss.method && !got->loss.value ? "none" : figure_text(got->loss, form).s,
+			figure_text(got->wait, time_text).s, figure_text(got->peak_wait, time_text).s);
+	}
+}
+
+void print_promises(FILE *out, const struct advice *a)
+{
+	report_print_load(out, &a->traffic, &a->config);
+	if (a->rate_chosen) {
+		double all = 8.0 * a->config.settings.rate *
+			     traffic_load(&a->traffic, &a->config.settings).all;
+
+		fprintf(out, "The rate that you need is %s: the least that meets the targets with a margin.\n",
+			rate_text(8.0 * a->config.settings.rate).s);
+		if (all > 8.0 * a->config.settings.rate)
+			fprintf(out, "To carry the rows that have no target too, it takes over %s.\n",
+				rate_text(all).s);
+		fputc('\n', out);
+	}
+	fputs("What is promised:\n", out);
+	for (int i = 0; i < a->traffic.nr_flows; i++)
+		promise_flow(out, a, i);
+	print_grounds(out, a);
+	print_costs(out, a);
+	if (!advice_figures(a)->unsettled)
+		print_figures(out, a);
+}
