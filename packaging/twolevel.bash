@@ -20,6 +20,8 @@ _twolevel()
 			return ;;
 		*:--method)	choices="auto exact simulate closed-form maxent" ;;
 		*:--scheme)	choices="none pbs pbso pbso-sorted pushout" ;;
+		*:--direction)	choices="in out both" ;;
+		*:deadline)	choices="off default" ;;
 		*:mode)		choices="threshold overwrite pushout" ;;
 		*:classify)	choices="dscp pcp mpls priority mark" ;;
 		*:--plot | "$command:$command" | slotted:* | sram:*) ;;
@@ -27,7 +29,7 @@ _twolevel()
 					 violate ecn rate overhead mpu unlimited classify map
 					 split-gso no-split-gso auto-split-gso monitor nomonitor
 					 band cap cross cir cbs eir ebs aware noaware remark
-					 noremark"
+					 noremark deadline atm ptm noatm wash nowash memlimit"
 				mapfile -t COMPREPLY < <(compgen -f -- "$current")
 				compopt -o filenames 2>/dev/null ;;
 		esac

@@ -74,4 +74,12 @@ test_completion()
 	expect_equal "$(completions analyze traffic.csv mode p)" pushout
 }
 
+test_completion_has_every_word()
+{
+	local known
+
+	known=$(sed -En 's/^\t\{ "([a-z-]+)", [A-Z].*/\1/p' "$top/tc/grammar.c" | sort)
+	diff <(echo "$known") <(completions analyze - "" | xargs -n 1 | grep -vx band | sort)
+}
+
 run_tests "$@"

@@ -24,9 +24,9 @@ load()
 install_lines()
 {
 	awk '{ print "qdisc replace dev d0 root handle " NR ": twolevel " $0
-	       print "qdisc show dev d0" }' "$1" >batch
-	tc -j -s -batch batch >settings
-	tc -batch batch | sed -En 's/^qdisc twolevel .* refcnt [0-9]+ //p' >shown
+	       print "qdisc show dev d0" }' "$1" >requests
+	tc -j -s -batch requests >settings
+	tc -batch requests | sed -En 's/^qdisc twolevel .* refcnt [0-9]+ //p' >shown
 	tc qdisc del dev d0 root
 }
 

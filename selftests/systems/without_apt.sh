@@ -37,8 +37,8 @@ test_install_works()
 	make -s -C "$top" install "KVER=$release" "KDIR=$headers" >log 2>&1 || die "$(tail log)"
 	expect_equal "$(command -v twolevel)" /usr/local/bin/twolevel
 	expect_equal "twolevel $(modinfo -k "$release" -F version sch_twolevel)" "$(twolevel --version)"
-	tc qdisc add twolevel help >help 2>&1 || :
-	grep -q committed help
+	tc qdisc add twolevel help >said 2>&1 || :
+	grep -q committed said
 }
 
 run_tests "$@"
