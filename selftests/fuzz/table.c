@@ -11,9 +11,18 @@
 
 static void check_flow(const struct flow *flow, const struct tl_config *config)
 {
+	const struct contract *sold = &flow->contract;
+	double mean = 0;
+
 	assert(*flow->name);
 	assert(flow->band < config->settings.bands && flow->color < TL_COLORS);
-	assert(flow->flood ? flow->color && !flow->rate : flow->rate > 0 && isfinite(flow->rate));
+	assert(flow->flood ? !flow->rate : flow->rate > 0 && isfinite(flow->rate));
+	assert(flow->sold ? flow->flood : !flow->flood || flow->color);
+	assert(sold->cir >= 0 && sold->eir >= 0 && sold->cbs >= 0 && sold->ebs >= 0);
+	assert(isfinite(sold->cir + sold->eir + sold->cbs + sold->ebs + flow->peak_wait));
+	for (int i = 0; i < flow->nr_spells; i++)
+		mean += flow->spell[i].share * flow->spell[i].multiple;
+	assert(!flow->nr_spells || fabs(mean - 1) < 1e-9);
 	assert(flow->size.mean > 0.999 && isfinite(flow->size.mean) && isfinite(flow->size.scv));
 	assert(flow->burst >= 1 && isfinite(flow->burst));
 	assert(flow->max_loss >= 0 && flow->max_loss <= 1 && flow->max_wait >= 0);
@@ -72,6 +81,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	static struct tl_config config;
 	struct tl_error err = {};
 	struct traffic traffic;
+	bool sold = false;
 
 	assert(config.limit || try_change(&config, &request));
 	if (table_parse(&traffic, (const char *)data, size, &config, &err)) {
@@ -80,10 +90,15 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 			assert(!is_control(utf8_next(&c)));
 		return 0;
 	}
-	for (int i = 0; i < traffic.nr_flows; i++)
+	for (int i = 0; i < traffic.nr_flows; i++) {
 		check_flow(&traffic.flow[i], &config);
-	check_solution(&traffic, &config);
-	check_written(&traffic, &config);
+		sold |= traffic.flow[i].sold;
+	}
+	/* Contracts are only simulated, and never fitted. */
+	if (!sold) {
+		check_solution(&traffic, &config);
+		check_written(&traffic, &config);
+	}
 	traffic_free(&traffic);
 	return 0;
 }

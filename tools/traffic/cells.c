@@ -11,7 +11,8 @@
 #define DEFAULT_SIZE	"imix"
 #define DOUBTFUL_BURST	1000	/* from here on, a bare number looks like bytes */
 #define DOUBTFUL_LOSS	0.01	/* above this, like a percentage */
-#define NO_BOUND	"unlimited|no limit|any|max|line rate|port speed"
+#define NO_BOUND	"flood|best effort|rest|remaining|remainder|unlimited|no limit|any|max|" \
+			"line rate|port speed"
 
 #define MARKS		(BIT(COLUMN_DSCP) | BIT(COLUMN_COS) | BIT(COLUMN_BAND))
 #define PER_CALL	(BIT(COLUMN_PPS) | BIT(COLUMN_CALL_RATE))
@@ -62,10 +63,13 @@ static void take_class(const struct cell *cell, struct flow *flow)
 
 static int read_dscp(const struct cell *cell, struct flow *flow)
 {
+	const int *index = cell->reader->layout.index;
 	u32 dscp;
 
 	if (dscp_parse(cell->text, &cell->notation, &dscp, cell->err))
-		return -1;
+		return index[COLUMN_DSCP] != index[COLUMN_NAME] ? -1 :
+		       tl_fail(cell->err, "\"%.40s\" is not a DSCP, and the header has no column "
+			       "\"dscp\", \"cos\" or \"band\"", cell->text);
 	flow->dscp = dscp;
 	take_class(cell, flow);
 	return 0;
@@ -134,8 +138,7 @@ static int read_pps(const struct cell *cell, struct flow *flow)
 static int read_rate(const struct cell *cell, struct flow *flow)
 {
 	flow->tcp = is_any_of(cell->text, "tcp");
-	flow->flood = flow->tcp || is_any_of(cell->text, "flood|best effort|rest|remaining|"
-					     "remainder|" NO_BOUND);
+	flow->flood = flow->tcp || is_any_of(cell->text, NO_BOUND);
 	if (flow->flood && flow->color == TC_TWOLEVEL_COMMITTED && !(cell->given & SOLD_RATES))
 		return tl_fail(cell->err, "a committed flow cannot be a flood: give it a rate, a "
 			       "cir, or the color excess");
@@ -250,8 +253,13 @@ static int read_spells(const struct cell *cell, struct flow *flow)
 
 static int read_max_loss(const struct cell *cell, struct flow *flow)
 {
-	if (flow->flood && !flow->sold)
-		return tl_fail(cell->err, "a flood has no loss to bound: leave the cell empty");
+	if (flow->flood && !flow->sold) {
+		if (!flow->tcp && cell->reader->layout.plain)
+			return tl_fail(cell->err, "a flood has no loss to bound: leave the cell empty");
+		warn_of_row(cell->reader, cell->row, " takes what it can get, so its loss is not "
+			    "bounded");
+		return 0;
+	}
 	if (read_as(cell, QUANTITY_FRACTION, &flow->max_loss))
 		return -1;
 	if (!flow->max_loss && !flow->sold)

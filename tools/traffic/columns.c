@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "columns.h"
 #include "encoding.h"
-#include "kernel/portable.h"
+#include "table.h"
 
 #define MAX_TITLE_ROWS	100
 #define FOUND		1
@@ -211,6 +211,20 @@ static void try_units(struct layout *layout, struct row *row)
 	}
 }
 
+/* A class of service may be "Gold" as well as 5. */
+static void try_cos_as_name(struct layout *layout, struct row *row)
+{
+	struct tl_error ignored;
+	u32 pcp;
+
+	if (has_column(layout, COLUMN_NAME) || !layout_has(layout, row, COLUMN_DSCP) ||
+	    !layout_has(layout, row, COLUMN_COS) ||
+	    !pcp_parse(layout_cell(layout, row, COLUMN_COS), &pcp, &ignored))
+		return;
+	layout->index[COLUMN_NAME] = layout->index[COLUMN_COS];
+	layout->index[COLUMN_COS] = -1;
+}
+
 static int study_row(struct row *row, void *context, struct tl_error *err)
 {
 	struct search *search = context;
@@ -220,6 +234,7 @@ static int study_row(struct row *row, void *context, struct tl_error *err)
 		try_units(layout, row);
 	if (row->number <= layout->last_header_row)
 		return 0;
+	try_cos_as_name(layout, row);
 	for (int column = COLUMN_SIZE; column < NR_COLUMNS; column++) {
 		char mark = quantity_decimal_mark(layout_cell(layout, row, column));
 

@@ -5,7 +5,7 @@
 
 #include "headings.h"
 #include "table.h"
-#include "tc/values.h"
+#include "tools/base/text.h"
 
 #define BETWEEN_PARTS	" ()[]/,;:=-"
 #define DSCP_BITS	6
@@ -81,11 +81,15 @@ int dscp_parse(const char *text, const struct notation *notation, u32 *dscp, str
 {
 	const char *unit = notation && notation->unit ? notation->unit : "";
 	const char *rest = text;
+	struct tl_text digits;
 	int parts = 0;
 	u32 part;
 
-	if (base_of(text, unit) == 10 && quantity_parse_whole(text, TL_DSCPS, dscp))
-		return 0;
+	/* A spreadsheet may have made 18.0 of 18. */
+	if (strpbrk(text, ".,+") && quantity_parse_whole(text, U32_MAX, &part)) {
+		digits = text_of("%u", part);
+		rest = digits.s;
+	}
 	while (*text != '-') {
 		rest = skip_any_of(rest + strspn(rest, BETWEEN_PARTS), "dscp");
 		rest += strspn(rest, BETWEEN_PARTS);
@@ -113,9 +117,9 @@ int pcp_parse(const char *text, u32 *key, struct tl_error *err)
 		return 0;
 	}
 
-	/* One digit, perhaps with words around it. */
-	if (*digit && *digit < '0' + PCPS && *text != '-' && !strpbrk(rest, "0123456789") &&
-	    strncasecmp(text, "cs", 2)) {
+	/* One digit, perhaps with words around it. CS5 is a DSCP, and #DIV/0! an error. */
+	if (*digit && *digit < '0' + PCPS && isalnum((u8)*text) && strncasecmp(text, "cs", 2) &&
+	    !strpbrk(rest, "0123456789")) {
 		*key = *digit - '0';
 		if (is_any_of(rest + strspn(rest, " "), "de|dei"))
 			*key += TC_TWOLEVEL_KEY_DEI;

@@ -113,7 +113,7 @@ static const char *skip_bound(const char *text)
 
 char quantity_decimal_mark(const char *text)
 {
-	return scan_digits(skip_bound(text)).decimal;
+	return scan_digits(text).decimal;
 }
 
 /* Returns what follows the number, or NULL if its digits are not grouped in threes. */
@@ -176,7 +176,7 @@ static double rate_scale(const char *unit, bool *doubtful)
 	binary = power && tolower((u8)unit[1]) == 'i';
 	scale = pow(binary ? 1024 : 1000, power);
 	base = unit + !!power + binary;
-	if (power && !*base)
+	if (power && (!*base || !strcmp(base, "b")))
 		return scale;
 	if (!find_scale(terse_rate_units, base))
 		return scale * find_scale(rate_units, base);

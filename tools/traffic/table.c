@@ -98,6 +98,8 @@ static int read_row(struct row *row, void *context, struct tl_error *err)
 		leave_out(table, row, "has a rate of 0");
 		return 0;
 	}
+	if (flow.sold && !flow.contract.cir && !flow.contract.eir)
+		warn_of_row(reader, row, " is a contract with no rate at all, committed or excess");
 	if (!flow.sold && flow_class(&flow, reader->config) != TL_CLASS(flow.band, flow.color)) {
 		warn_of_row(reader, row, " has a band or color that the map does not give to its "
 			    "%s: the qdisc will need a map entry or a filter",
