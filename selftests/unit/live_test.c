@@ -107,7 +107,7 @@ static void metrics_keep_every_digit(void **state)
 				     "band=\"1\",color=\"excess\",cause=\"cap\"} 5000000001\n"));
 	assert_non_null(strstr(text, "color=\"excess\"} 7500000.0015\n"));
 	assert_non_null(strstr(text, "color=\"excess\"} 0.00000002\n"));
-	assert_non_null(strstr(text, "peak_seconds{device=\"eth1\",band=\"0\",color=\"violate\"} 0\n"));
+	assert_non_null(strstr(text, "seconds{device=\"eth1\",band=\"0\",color=\"violate\"} 0\n"));
 }
 
 static void instances_are_labelled_by_parent(void **state)

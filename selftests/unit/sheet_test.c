@@ -149,7 +149,7 @@ static void amounts(void **state)
 		assert_near(sheet(cases[i].text)->rate, cases[i].rate, 1e-15);
 }
 
-static void spells(void **state)
+static void spells_are_scaled(void **state)
 {
 	const struct flow *flow = sheet("dscp,rate,burst,spells\nbe,1M,1,0:2:75%/4:500ms:0.25\n"
 					"be,1M,,0.5:1:0.33/1:1:0.33/1.6:1:0.33\n");
@@ -196,8 +196,8 @@ static void a_plain_table_keeps_its_meaning(void **state)
 		const struct flow *flow;
 
 		snprintf(text, sizeof(text), "Service;DSCP;Bandwidth\n"
-			 "%s;name;dscp;rate;size;max_loss;max_wait\n%s;v;ef;2.500 kbit;200;0,1%%;1ms",
-			 extras[i][0], extras[i][1]);
+			 "%s;name;dscp;rate;size;max_loss;max_wait\n"
+			 "%s;v;ef;2.500 kbit;200;0,1%%;1ms", extras[i][0], extras[i][1]);
 		flow = sheet(text);
 		assert_string_equal(flow->name, "v");
 		assert_true(flow->dscp == 46 && !flow->band && !flow->by_pcp && !flow->flood);
@@ -253,7 +253,7 @@ int main(void)
 		cmocka_unit_test(vlan_priorities),
 		cmocka_unit_test(dscps),
 		cmocka_unit_test(amounts),
-		cmocka_unit_test(spells),
+		cmocka_unit_test(spells_are_scaled),
 		cmocka_unit_test(doubts_are_said_once),
 		cmocka_unit_test(a_plain_table_keeps_its_meaning),
 		cmocka_unit_test(errors),

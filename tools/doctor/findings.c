@@ -20,9 +20,12 @@ struct finding {
 /* Kinds are few, and a finding is mostly like one just before it. */
 static int find_group(const struct findings *findings, const struct finding *new)
 {
-	for (int i = findings->count - 1; i >= 0; i--)
-		if (findings->list[i].kind == new->kind && findings->list[i].verdict == new->verdict)
-			return findings->list[i].group;
+	for (int i = findings->count - 1; i >= 0; i--) {
+		const struct finding *old = &findings->list[i];
+
+		if (old->kind == new->kind && old->verdict == new->verdict)
+			return old->group;
+	}
 	return new->number;
 }
 

@@ -73,7 +73,8 @@ static void check_settings(const struct instance *i, struct warnings *warnings)
 	if (!warnings->qdisc || warnings->qdisc->settings != i->qdisc->settings ||
 	    warnings->qdisc->stats.children != i->qdisc->stats.children)
 		list_warnings(i, warnings);
-	for (const struct tl_refusal *w = warnings->list; w < warnings->list + warnings->count; w++) {
+	for (u32 n = 0; n < warnings->count; n++) {
+		const struct tl_refusal *w = &warnings->list[n];
 		/* These only make the link slower. */
 		bool harmless = !strncmp(w->why, "mpu ", 4) || !strncmp(w->why, "overhead ", 9);
 
@@ -115,12 +116,13 @@ static bool check_loss(const struct instance *i, u32 band)
 	const struct tc_twolevel_counters *c = committed(i->qdisc, band);
 	u64 lost = lost_packets(c);
 	double loss = (double)lost / (double)c->offered_packets;
-	const char *cure = advice[c->refused_cap > lost / 2 ? 1 : c->refused_other > lost / 2 ? 2 : 0];
+	const char *cure = advice[(c->refused_cap > lost / 2) + 2 * (c->refused_other > lost / 2)];
 
 	if (lost)
 		found_like(i->findings, VERDICT_PROBLEM, cure, loss,
 			   "%s: committed traffic is lost in band %u: %llu of %llu packets (%s)\n%s",
-			   name_of(i).s, band, lost, c->offered_packets, fraction_text(loss).s, cure);
+			   name_of(i).s, band, lost, c->offered_packets, fraction_text(loss).s,
+			   cure);
 	return !lost;
 }
 
@@ -214,7 +216,8 @@ static void check_exposure(const struct instance *i, u32 band)
 	    !committed(qdisc, band)->offered_packets)
 		return;
 	for_each_class(above, color, min(band, qdisc->settings->strict)) {
-		if (color == TC_TWOLEVEL_COMMITTED || !lost_packets(&qdisc->stats.class[above][color]))
+		if (color == TC_TWOLEVEL_COMMITTED ||
+		    !lost_packets(&qdisc->stats.class[above][color]))
 			continue;
 		found(i->findings, VERDICT_NOTE,
 		      "%s: band %u has overflowed, and committed traffic in band %u has no deadline\n"

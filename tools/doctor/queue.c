@@ -96,8 +96,8 @@ static void check_filling(const struct patient *p)
 	for (int i = 0; i < p->device->nr_qdiscs && !filled; i++) {
 		const struct qdisc *qdisc = &p->device->qdisc[i];
 
-		filled = has_held_back(p, qdisc) ||
-			 (qdisc->is_twolevel && (has_filled(p, qdisc) || has_kept_waiting(p, qdisc)));
+		filled = has_filled(p, qdisc) || has_held_back(p, qdisc) ||
+			 has_kept_waiting(p, qdisc);
 	}
 	if (filled)
 		found(p->findings, VERDICT_OK, "%s: the queue forms here", p->name);

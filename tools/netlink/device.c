@@ -202,6 +202,14 @@ const struct qdisc *device_same_qdisc(const struct device *device, const struct 
 	return same;
 }
 
+const struct qdisc *next_twolevel(const struct device *device, const struct qdisc *last)
+{
+	for (long i = last ? last - device->qdisc + 1 : 0; i < device->nr_qdiscs; i++)
+		if (device->qdisc[i].is_twolevel)
+			return &device->qdisc[i];
+	return NULL;
+}
+
 /* A qdisc without a handle can be given no children. */
 static void mark_nested(struct device *device, const struct qdisc *above)
 {

@@ -67,9 +67,10 @@ static inline bool qdisc_is_old(const struct qdisc *qdisc)
 	return !qdisc->stats.memory.limit;
 }
 
-#define for_each_twolevel(each, device)							\
-	for (const struct qdisc *(each) = (device)->qdisc;				\
-	     (each) && (each) < (device)->qdisc + (device)->nr_qdiscs; (each)++)	\
-		if (!(each)->is_twolevel) {} else
+/* The first twolevel qdisc after @last, which may be NULL; or NULL. */
+const struct qdisc *next_twolevel(const struct device *device, const struct qdisc *last);
+
+#define for_each_twolevel(each, device)	\
+	for (const struct qdisc *(each) = NULL; ((each) = next_twolevel(device, each));)
 
 #endif /* _TWOLEVEL_DEVICE_H */

@@ -17,20 +17,20 @@ struct source {
 	struct tc_twolevel_counters *sums;		/* holds those of a device */
 };
 
-enum scope {
-	OF_SOURCE,
-	OF_CLASS,
+struct field {
+	bool of_class;
+	size_t offset, size;
 };
 
-#define SOURCE(member)	OF_SOURCE, offsetof(struct source, member), sizeof(u64)
-#define CLASS(member)	OF_CLASS, offsetof(struct tc_twolevel_counters, member),	\
-			sizeof(((struct tc_twolevel_counters *)NULL)->member)
+#define FIELD(of_class, type, member)	\
+	{ of_class, offsetof(type, member), sizeof(((type *)NULL)->member) }
+#define SOURCE(member)	FIELD(false, struct source, member)
+#define CLASS(member)	FIELD(true, struct tc_twolevel_counters, member)
 
 /* An entry without help continues the one before it. */
 static const struct metric {
 	const char *name;
-	enum scope scope;
-	size_t offset, size;
+	struct field field;
 	const char *help;
 	const char *cause;
 	int decimals;		/* the counter's unit is 10 to the minus this */
@@ -151,13 +151,12 @@ static char *put_number(char *at, u64 value, int decimals)
 static void finish_sample(FILE *out, char *line, char *at, const struct metric *metric,
 			  const void *counters)
 {
-	const void *field = counters + metric->offset;
+	const void *field = counters + metric->field.offset;
+	u64 value = metric->field.size == sizeof(u64) ? *(const u64 *)field : *(const u32 *)field;
 
 	if (metric->cause)
 		at = stpcpy(stpcpy(stpcpy(at, ",cause=\""), metric->cause), "\"");
-	at = put_number(stpcpy(at, "} "),
-			metric->size == sizeof(u64) ? *(const u64 *)field : *(const u32 *)field,
-			metric->decimals);
+	at = put_number(stpcpy(at, "} "), value, metric->decimals);
 	*at++ = '\n';
 	fwrite_unlocked(line, 1, at - line, out);
 }
@@ -167,7 +166,7 @@ static void print_samples(FILE *out, const struct metric *metric, const struct s
 	char line[MAX_LINE], *start = stpcpy(stpcpy(line, PREFIX), metric->name);
 
 	start = stpcpy(stpcpy(start, "{"), source->labels);
-	if (metric->scope == OF_SOURCE) {
+	if (!metric->field.of_class) {
 		finish_sample(out, line, start, metric, source);
 		return;
 	}

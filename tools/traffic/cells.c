@@ -255,7 +255,8 @@ static int read_max_loss(const struct cell *cell, struct flow *flow)
 {
 	if (flow->flood && !flow->sold) {
 		if (!flow->tcp && cell->reader->layout.plain)
-			return tl_fail(cell->err, "a flood has no loss to bound: leave the cell empty");
+			return tl_fail(cell->err, "a flood has no loss to bound: leave the cell "
+				       "empty");
 		warn_of_row(cell->reader, cell->row, " takes what it can get, so its loss is not "
 			    "bounded");
 		return 0;

@@ -52,6 +52,7 @@ static bool take_dscp(const char **text, const char *unit, u32 *dscp)
 {
 	const char *rest = skip_any_of(*text, "af|cs");
 	char word[16], *end;
+	unsigned long number;
 	size_t len;
 
 	for (size_t i = 0; i < ARRAY_SIZE(spoken); i++) {
@@ -73,8 +74,9 @@ static bool take_dscp(const char **text, const char *unit, u32 *dscp)
 	*text = rest + strcspn(rest, BETWEEN_PARTS);
 	if (!isdigit((u8)*word) && tl_parse_dscp(word, dscp))
 		return true;
-	*dscp = min(strtoul(word, &end, base_of(word, unit)), (unsigned long)TL_DSCPS);
-	return end > word && !*end && *dscp < TL_DSCPS;
+	number = strtoul(word, &end, base_of(word, unit));
+	*dscp = number;
+	return end > word && !*end && number < TL_DSCPS;
 }
 
 int dscp_parse(const char *text, const struct notation *notation, u32 *dscp, struct tl_error *err)
