@@ -184,7 +184,7 @@ static void doubts_are_said_once(void **state)
 static void a_plain_table_keeps_its_meaning(void **state)
 {
 	static const char * const extras[][2] = {
-		{ "Class", "Gold" }, { "Service", "x" }, { "Latency", "9 ms" }, { "Latency", "low" },
+		{ "Class", "Gold" }, { "Service", "x" }, { "Latency", "9 ms" }, { "Delay", "low" },
 		{ "Bandwidth", "7 Mbps" }, { "CIR", "7M" }, { "CIR", "ask sales" }, { "PIR", "1k" },
 		{ "CoS", "1" }, { "CoS", "Gold" }, { "Calls", "30" }, { "pps", "50" },
 		{ "Frame size", "9000" }, { "Loss %", "5" }, { "Rate %", "3" }, { "PHB", "CS1" },

@@ -3,13 +3,15 @@
 #include <stdarg.h>
 
 #include "cells.h"
-#include "table.h"
+#include "marks.h"
+#include "size.h"
+#include "spell_cell.h"
 #include "tc/values.h"
 #include "tools/base/terminal.h"
 #include "tools/base/text.h"
 
 #define DEFAULT_SIZE	"imix"
-#define DOUBTFUL_BURST	1000	/* from here on, a bare number looks like bytes */
+#define DOUBTFUL_BURST	1000	/* from here on, a bare whole number looks like bytes */
 #define DOUBTFUL_LOSS	0.01	/* above this, like a percentage */
 #define NO_BOUND	"flood|best effort|rest|remaining|remainder|unlimited|no limit|any|max|" \
 			"line rate|port speed"
@@ -236,9 +238,10 @@ static int read_burst(const struct cell *cell, struct flow *flow)
 	if (flow->burst < 1 || flow->burst > MAX_BURST)
 		return tl_fail(cell->err, "a burst is 1 to %.0f packets, not %.40s", MAX_BURST,
 			       cell->text);
-	if (flow->burst >= DOUBTFUL_BURST && is_bare(cell))
+	if (flow->burst >= DOUBTFUL_BURST && flow->burst == floor(flow->burst) && is_bare(cell))
 		warn_of_row(cell->reader, cell->row, ": a burst of %s is in packets; if bytes are "
-			    "meant, write %.3g", cell->text, fmax(flow->burst / flow->size.mean, 1));
+			    "meant, write %.3g", cell->text,
+			    fmax(flow->burst / flow->size.mean, 1));
 	return 0;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "columns.h"
 #include "encoding.h"
-#include "table.h"
+#include "marks.h"
 
 #define MAX_TITLE_ROWS	100
 #define FOUND		1

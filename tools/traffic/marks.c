@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The marks that tell flows apart, as a sheet writes them. */
 #include <ctype.h>
 #include <stdlib.h>
 
 #include "headings.h"
-#include "table.h"
+#include "marks.h"
 #include "tools/base/text.h"
 
 #define BETWEEN_PARTS	" ()[]/,;:=-"

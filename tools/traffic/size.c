@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "encoding.h"
-#include "table.h"
+#include "size.h"
 
 #define IMIX		"64:7/576:4/1500:1"
 #define MAX_SIZE	1000000

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The cell that holds a flow's spells. */
 #include <math.h>
 
 #include "encoding.h"
-#include "table.h"
+#include "spell_cell.h"
 
 #define ROUNDING	0.1	/* how far from 1 a sum may be */
 #define MIN_DURATION	1e-9
