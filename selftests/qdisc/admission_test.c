@@ -210,7 +210,7 @@ TEST(neighbours_are_found_through_a_flood)
 	inet_pton(AF_INET6, "2001:db8::2", &v6.sin6_addr);
 	expect(!sendto(socket(AF_INET, SOCK_DGRAM, 0), "", 0, 0, (void *)&v4, sizeof(v4)));
 	expect(!sendto(socket(AF_INET6, SOCK_DGRAM, 0), "", 0, 0, (void *)&v6, sizeof(v6)));
-	expect(counters(0, COMMITTED).backlog_packets && counters(2, COMMITTED).backlog_packets);
+	expect(counters(0, COMMITTED).backlog_packets >= 2);
 	release();
 	while (receive(&left, 0.01)) {
 		arp |= !memcmp(left.data + 12, "\x08\x06", 2);

@@ -85,8 +85,8 @@ TEST(frames_that_are_not_ip)
 	run(ADD);
 	lands(0, COMMITTED, .ethertype = ETH_P_ARP);
 	lands(0, COMMITTED, .ethertype = ETH_P_ARP, .tags = 1);
-	lands(2, EXCESS, .ethertype = ETH_P_LLDP, .dscp = EF);
-	lands(2, EXCESS, .ethertype = 0xc021, .pppoe = true, .dscp = EF);
+	lands(2, EXCESS, .ethertype = ETH_P_IPX, .dscp = EF);
+	lands(2, EXCESS, .ethertype = 0x2b, .pppoe = true, .dscp = EF);
 	lands(2, EXCESS, .mpls = true, .dscp = EF);
 	lands(2, EXCESS, .tags = 12, .dscp = EF, .len = 200);
 }
@@ -94,8 +94,8 @@ TEST(frames_that_are_not_ip)
 TEST(neighbour_discovery_is_on_link_only)
 {
 	run(ADD);
-	lands(2, COMMITTED, .ipv6 = true, .icmp_type = 133, .hop_limit = 255);
-	lands(2, COMMITTED, .ipv6 = true, .icmp_type = 137, .hop_limit = 255, .tags = 1);
+	lands(0, COMMITTED, .ipv6 = true, .icmp_type = 133, .hop_limit = 255);
+	lands(0, COMMITTED, .ipv6 = true, .icmp_type = 137, .hop_limit = 255, .tags = 1);
 	lands(2, EXCESS, .ipv6 = true, .icmp_type = 135, .hop_limit = 254);
 	lands(2, EXCESS, .ipv6 = true, .icmp_type = 128, .hop_limit = 255);
 	lands(0, COMMITTED, .ipv6 = true, .icmp_type = 135, .hop_limit = 255, .dscp = CS6);
@@ -122,7 +122,7 @@ TEST(map_overrides_the_default)
 	lands(4, EXCESS, .dscp = AF42, .ipv6 = true);
 	lands(1, COMMITTED, .dscp = AF41);
 	lands(3, EXCESS, .ethertype = ETH_P_ARP);
-	lands(0, COMMITTED, .ethertype = ETH_P_LLDP);
+	lands(0, COMMITTED, .ethertype = ETH_P_IPX);
 	run(CHANGE "map ef:default");
 	lands(0, COMMITTED, .dscp = EF);
 	lands(1, EXCESS, .dscp = BE);
@@ -170,6 +170,34 @@ TEST(filter_actions)
 	lands(-1, -1, .id = 7);
 	expect_ids(7);
 	expect_equal(json_number_at(json_array_get(tc_json(), 0), "drops"), 1);
+}
+
+TEST(filter_sets_the_priority)
+{
+	static const struct {
+		const char *filter;
+		int band, color;
+	} cases[] = {
+		{ "action skbedit priority 1:1", 0, EXCESS },
+		{ "action skbedit priority 1:304", 3, VIOLATE },
+		{ "action skbedit priority 1:101 continue", 0, COMMITTED },
+		{ "classid 1:3 action skbedit mark 7", 2, EXCESS },
+		{ "action skbedit priority 2:1", 1, EXCESS },
+		{ "action skbedit priority 1:5", 1, EXCESS },
+	};
+
+	run(ADD);
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		trying("%s", cases[i].filter);
+		run(FILTER "%s", cases[i].filter);
+		expect_class((struct packet){ .dscp = AF42 }, cases[i].band, cases[i].color);
+		/* A priority that the packet came with is first. */
+		expect_class((struct packet){ in(2, VIOLATE) }, 2, VIOLATE);
+		run("tc filter del dev dev0 parent 1:");
+	}
+	run(CHANGE "classify mark");
+	run(FILTER "action skbedit mark 204");
+	lands(3, VIOLATE, .dscp = EF);
 }
 
 TEST(classify_pcp)

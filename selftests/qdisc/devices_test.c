@@ -84,12 +84,17 @@ TEST(link_down_counts_the_backlog_as_evicted)
 
 TEST(size_table_cannot_overflow_the_backlog)
 {
+	struct tc_twolevel_counters excess;
+
 	/* Every packet claims about a mebibyte. */
 	run("tc qdisc add dev dev0 root handle 1: stab overhead 1048476 twolevel limit 1000000 %s",
 	    CRAWL);
-	send_packets(2100, .dscp = BE);
+	send_packets(4200, .dscp = BE);
 	send_packets(300, .dscp = EF);
-	expect_equal(counters(2, EXCESS).backlog_bytes, 1792U << 20);
-	expect_equal(counters(0, COMMITTED).backlog_bytes, 256U << 20);
-	expect_equal(counters(0, COMMITTED).refused_other, 44);
+	excess = counters(2, EXCESS);
+	expect(excess.refused_other && excess.backlog_packets > 1000);
+	expect_equal(excess.backlog_bytes, (u64)excess.backlog_packets << 20);
+	expect_equal(counters(0, COMMITTED).backlog_bytes, 300U << 20);
+	expect_equal(json_number_at(qdisc_json("1:"), "backlog"),
+		     (excess.backlog_packets + 300ULL) << 20);
 }

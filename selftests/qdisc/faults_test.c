@@ -5,7 +5,7 @@
 #include <net/if.h>
 #include <sys/ioctl.h>
 
-#include "request.h"
+#include "children.h"
 
 #define FAILSLAB	"/sys/kernel/debug/failslab/"
 
@@ -108,6 +108,62 @@ TEST(splitting_gso)
 	fail_each_send((struct packet){ .segments = 4, .dscp = EF });
 	expect(counters(0, COMMITTED).refused_other >= 4);
 	expect(counters(0, COMMITTED).sent_packets >= 4);
+}
+
+/* Some of them split, copy or clone what they get. */
+TEST(sending_to_each_kind_of_child)
+{
+	run(ADD "bands 16 no-split-gso wash");
+	graft_each_kind();
+	for (int kind = 0; kind < CHILD_KINDS; kind++)
+		fail_each_send((struct packet){ .segments = 3, .dscp = EF, in(1 + kind, EXCESS) });
+	pause_for(1);
+	expect_all_levels_empty();
+}
+
+TEST(splitting_for_a_child)
+{
+	run(ADD "split-gso");
+	run(GRAFT "fq_codel", 3);
+	fail_each_send((struct packet){ .segments = 4 });
+	expect(counters(2, EXCESS).refused_other && counters(2, EXCESS).sent_packets >= 4);
+	expect_all_levels_empty();
+}
+
+TEST(replacing_a_child_under_load)
+{
+	bool failed = true;
+
+	run(ADD "limit 100");
+	hold();
+	for (int nth = 1; failed; nth++) {
+		run(GRAFT "handle 20: pfifo", 3);
+		send_packets(3, in(2, EXCESS));
+		arm(nth);
+		graft(2, "fq_codel");
+		failed = disarm();
+		expect_levels_add_up();
+	}
+	expect(strstr(run("tc qdisc show dev dev0"), "fq_codel"));
+}
+
+TEST(removing_bands_with_children)
+{
+	struct tl_payload options = encode("bands 2", false);
+	bool failed = true;
+
+	run(ADD);
+	hold();
+	for (int nth = 1; failed; nth++) {
+		change("bands 4");
+		run(GRAFT "sfq", 4);
+		send_packets(3, in(3, EXCESS));
+		arm(nth);
+		request(HANDLE, 0, &options);
+		failed = disarm();
+		expect_levels_add_up();
+	}
+	expect_equal(counters(1, EXCESS).backlog_packets, 0);
 }
 
 TEST(marking_a_clone)

@@ -117,7 +117,9 @@ json_t *tc_json(void)
 	json_error_t error;
 
 	json_decref(qdiscs);
-	qdiscs = json_loads(run("tc -j -s qdisc show"), JSON_REJECT_DUPLICATES, &error);
+	run("tc -j -s qdisc show");
+	/* tc says "throttled" twice of fq. */
+	qdiscs = json_loads(output, strstr(output, "\"fq\"") ? 0 : JSON_REJECT_DUPLICATES, &error);
 	if (!qdiscs)
 		fail_test("%s: %s", error.text, output);
 	return qdiscs;
@@ -128,6 +130,30 @@ s64 json_number_at(const json_t *object, const char *key)
 	if (!json_is_integer(json_object_get(object, key)))
 		fail_test("no number \"%s\"", key);
 	return json_integer_value(json_object_get(object, key));
+}
+
+json_t *qdisc_json(const char *handle)
+{
+	json_t *qdiscs = tc_json(), *qdisc;
+	size_t i;
+
+	json_array_foreach(qdiscs, i, qdisc)
+		if (!strcmp(json_string_value(json_object_get(qdisc, "handle")), handle))
+			return qdisc;
+	fail_test("no qdisc %s", handle);
+}
+
+json_t *class_json(const json_t *qdisc, int band, int color)
+{
+	static const char * const colors[] = { "committed", "excess", "violate" };
+
+	return json_object_get(json_array_get(json_object_get(qdisc, "bands"), band),
+			       colors[color]);
+}
+
+bool is_clock_virtual(void)
+{
+	return !strcmp(getenv("TWOLEVEL_CLOCK") ?: "", "virtual");
 }
 
 void write_file(const char *path, const char *text)
@@ -169,18 +195,20 @@ void while_default_qdisc(void (*action)(void))
 
 static void expect_counters_add_up(json_t *qdisc)
 {
-	static const char * const colors[] = { "committed", "excess", "violate" };
 	json_t *bands = json_object_get(qdisc, "bands");
 
 	expect_equal(json_array_size(bands),
 		     json_number_at(json_object_get(qdisc, "options"), "bands"));
 	for (size_t i = 0; i < json_array_size(bands) * TL_COLORS; i++) {
-		json_t *c = json_object_get(json_array_get(bands, i / TL_COLORS),
-					    colors[i % TL_COLORS]);
+		json_t *c = class_json(qdisc, i / TL_COLORS, i % TL_COLORS);
 
 		expect_equal(json_number_at(c, "offered_packets"),
 			     json_number_at(c, "sent_packets") + json_number_at(c, "refused") +
 			     json_number_at(c, "evicted") + json_number_at(c, "backlog_packets"));
+		expect(json_number_at(c, "expired") <= json_number_at(c, "evicted"));
+		/* A counter that has gone below zero would keep the identity. */
+		expect(json_number_at(c, "refused") >= 0 && json_number_at(c, "expired") >= 0 &&
+		       json_number_at(c, "backlog_packets") <= INT32_MAX);
 	}
 }
 

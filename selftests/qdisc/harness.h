@@ -67,6 +67,13 @@ pid_t start(char *command, FILE **output);
 json_t *tc_json(void);
 s64 json_number_at(const json_t *object, const char *key);
 
+/* In that: the qdisc with a handle such as "1:", and a twolevel's band and color. */
+json_t *qdisc_json(const char *handle);
+json_t *class_json(const json_t *qdisc, int band, int color);
+
+/* It counts instructions, so waiting is free, and a debug kernel is slow on it. */
+bool is_clock_virtual(void);
+
 void write_file(const char *path, const char *text);
 
 /* Calls @action, in a child process, while twolevel is the machine's default qdisc. */

@@ -133,6 +133,16 @@ bool receive(struct departure *left, double seconds)
 	return true;
 }
 
+u32 drain(double seconds)
+{
+	struct departure left;
+	u32 count = 0;
+
+	while (receive(&left, seconds))
+		count++;
+	return count;
+}
+
 void expect_id_list(const u32 *ids, size_t count)
 {
 	struct departure left;
@@ -165,7 +175,7 @@ void hold(void)
 
 void release(void)
 {
-	run(CHANGE "unlimited");
+	run(CHANGE "unlimited deadline off");
 }
 
 const struct totals *totals(void)

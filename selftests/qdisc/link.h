@@ -10,6 +10,7 @@
 
 #define ADD	"tc qdisc replace dev dev0 root handle 1: twolevel "
 #define CHANGE	"tc qdisc change dev dev0 handle 1: twolevel "
+#define GRAFT	"tc qdisc replace dev dev0 parent 1:%x "	/* the band + 1 */
 
 /* With this, a packet keeps the link for over a minute. */
 #define CRAWL	"rate 8kbit mpu 65535"
@@ -55,15 +56,24 @@ void send_frame(const u8 *frame, u32 len);
 /* The next packet that has left, waiting for it up to @seconds. */
 bool receive(struct departure *left, double seconds);
 
+/* Waits until none has left for @seconds. Returns how many did. */
+u32 drain(double seconds);
+
 /* These packets leave, in this order, and then no other. */
 void expect_id_list(const u32 *ids, size_t count);
 
 /* Puts a packet on the link, so that what is sent next waits behind it. It
  * counts as sent in band 0, committed. hold() slows the link to CRAWL first.
+ * release() lets all go, however long they have waited.
  */
 void plug(void);
 void hold(void);
 void release(void);
+
+static inline void pause_for(double seconds)
+{
+	sleep_until(clock_seconds() + seconds);
+}
 
 /* The counters of the device's twolevel qdiscs together, until the next call. */
 const struct totals *totals(void);

@@ -122,7 +122,7 @@ TEST(ecn_marks_from_its_threshold_on)
 		{ { .ecn = NOT_ECT }, NOT_ECT },
 		{ { .ecn = CE }, CE },
 		{ { .ecn = ECT_0, .len = 33 }, ECT_0 },
-		{ { .ecn = ECT_0, .ethertype = ETH_P_LLDP }, ECT_0 },
+		{ { .ecn = ECT_0, .ethertype = ETH_P_IPX }, ECT_0 },
 		{ { .ecn = ECT_0, .dscp = CS1 }, ECT_0 },
 	};
 
@@ -140,6 +140,50 @@ TEST(ecn_marks_from_its_threshold_on)
 	expect_equal(counters(2, EXCESS).marked, 3);
 }
 
+TEST(wash_clears_the_dscp_once_it_is_read)
+{
+	run(ADD "wash");
+	for (int kind = 0; kind < 8; kind++) {
+		struct packet packet = { .ipv6 = kind & 1, .tags = kind & 2, .pppoe = kind & 4,
+					 .dscp = AF43, .ecn = kind % 4 };
+
+		expect_class(packet, 1, VIOLATE);
+		packet.dscp = BE;
+		expect_frame(packet);
+	}
+	send_packet(.dscp = EF, .ethertype = ETH_P_IPX);
+	expect_frame((struct packet){ .dscp = EF, .ethertype = ETH_P_IPX });
+	change("nowash");
+	send_packet(.dscp = EF);
+	expect_frame((struct packet){ .dscp = EF });
+}
+
+TEST(wash_leaves_no_way_past_it)
+{
+	static const char * const ways[] = {
+		"classify mark", "classify pcp", "classify dscp split-gso", "no-split-gso", "monitor",
+		"band 2 cir 8kbit cbs 1 remark", "ecn 0",
+	};
+	struct departure left;
+
+	run(ADD "wash");
+	run(GRAFT "pfifo", 4);
+	for (size_t i = 0; i < ARRAY_SIZE(ways); i++) {
+		u32 count = 0;
+
+		trying("%s", ways[i]);
+		change(ways[i]);
+		send_packet(.dscp = AF11, .ecn = ECT_0);
+		send_packet(.dscp = AF11, .segments = 3);
+		send_packet(.dscp = EF, in(3, EXCESS));
+		for (; receive(&left, 0.01); count++) {
+			expect_equal(left.data[15] >> 2, BE);
+			expect_equal(ipv4_checksum(left.data + ETH_HLEN), 0);
+		}
+		expect(count >= 3);
+	}
+}
+
 TEST(clones_keep_their_marks)
 {
 	struct packet packet = { .dscp = AF41, .ecn = ECT_0 };
@@ -154,7 +198,15 @@ TEST(clones_keep_their_marks)
 	expect_frame((struct packet){ .id = 0, .dscp = AF42, .ecn = CE });
 	expect_frame((struct packet){ .id = 1, .dscp = AF42, .ecn = CE });
 	listen_on("other");
-	run("tc qdisc change dev other root twolevel unlimited");
+	run("tc qdisc change dev other root twolevel unlimited deadline off");
 	packet.id = 1;
+	expect_frame(packet);
+
+	change("wash");
+	run("tc qdisc change dev other root twolevel " CRAWL);
+	send_each(2, packet);
+	expect_frame(packet);
+	run("tc qdisc change dev other root twolevel unlimited deadline off");
+	packet.id = 2;
 	expect_frame(packet);
 }

@@ -4,7 +4,7 @@
 
 #include "request.h"
 
-#define DEFAULTS	"limit 1000 bands 4 mode threshold classify dscp"
+#define DEFAULTS	"limit 1000 bands 4 mode threshold classify dscp deadline 50ms"
 
 /* What "tc qdisc show" prints of the options, until the next call. */
 static const char *shown(void)
@@ -17,42 +17,28 @@ static const char *shown(void)
 	return words;
 }
 
-/* Sixteen bands and a map, with all that can be set. */
-static const char *largest_words(void)
-{
-	static char words[8192];
-	int len = sprintf(words, "limit 1Mb bands 16 strict 0 quanta");
-
-	for (int band = 0; band < 16; band++)
-		len += sprintf(words + len, " %d", 300 + band);
-	len += sprintf(words + len, " mode overwrite classify mark map");
-	for (int key = 0; key < 256; key++)
-		len += sprintf(words + len, " %d:%d:excess", key, key % 16);
-	len += sprintf(words + len, " monitor");
-	for (int band = 0; band < 16; band++)
-		len += sprintf(words + len, " band %d committed 90%% excess 9Kb violate 9 ecn 7 cap 5%% cross 1 %s",
-			       band, "cir 1Mbit cbs 1Kb eir 2Mbit ebs 2Kb aware remark");
-	return words;
-}
-
 TEST(show_pastes_back)
 {
 	const char * const cases[][2] = {
 		{ "", DEFAULTS },
 		{ "yellow 33.3% limit 1.5mb red 1514 rate 2.5mbit mpu 64 overhead -4 fifo",
 		  "limit 1536Kb bands 4 fifo mode threshold excess 33.3% violate 1514 "
-		  "rate 2500Kbit overhead -4 mpu 64 classify dscp" },
+		  "rate 2500Kbit overhead -4 mpu 64 classify dscp deadline off" },
 		{ "quanta 3000 1500 strict 1 mode pushout no-split-gso map 46:2 5:0:red nd:1",
 		  "limit 1000 bands 3 strict 1 quanta 3000 1500 mode pushout classify dscp "
-		  "map 5:0:violate ef:2 nd:1 no-split-gso" },
+		  "map 5:0:violate ef:2 nd:1 no-split-gso deadline 50ms" },
 		{ "ecn 5 band 1 ecn off rate 400gbit excess 0 classify pcp map 3de:0 split-gso",
 		  "limit 1000 bands 4 mode threshold ecn 5 rate 400Gbit classify pcp "
-		  "map 3de:0 split-gso band 1 excess 0 ecn off" },
+		  "map 3de:0 split-gso deadline 50ms band 1 excess 0 ecn off" },
 		{ "limit 2gb classify mark 0xff00",
-		  "limit 2Gb bands 4 mode threshold classify mark 0xff00" },
+		  "limit 2Gb bands 4 mode threshold classify mark 0xff00 deadline off" },
+		{ "wash memlimit 4mb atm rate 1mbit map control:1 band 2 deadline 1.5ms cir 5% cbs 9kb",
+		  "limit 1000 bands 4 mode threshold rate 1Mbit atm classify dscp map control:1 "
+		  "wash memlimit 4Mb deadline 242.24ms band 2 cir 5% cbs 9Kb deadline 1.5ms" },
 		{ largest_words(), largest_words() },
 	};
 
+	set_mtu(1500);
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		run(ADD "%s", cases[i][0]);
 		expect_text(shown(), cases[i][1]);
@@ -69,7 +55,8 @@ TEST(options_in_json)
 		      "  'rate': 1250000, 'overhead': -4, 'classify': 'dscp', 'monitor': true,"
 		      "  'map': [{ 'key': 'ef', 'band': 1, 'color': 'excess' }],"
 		      "  'band': [{ 'band': 2, 'cross': 40, 'cir': 1000, 'cbs': 1024,"
-		      "             'aware': true }] }";
+		      "             'aware': true }],"
+		      "  'deadline': 0, 'deadlines': [0, 0, 0] }";
 	json_t *expected;
 
 	for (char *quote; (quote = strchr(text, '\''));)
@@ -97,6 +84,9 @@ TEST(every_option_changes_and_unsets_under_load)
 		{ "overhead 38 split-gso monitor", "overhead 38 mpu 65535 classify dscp split-gso monitor",
 		  "overhead 0 auto-split-gso nomonitor" },
 		{ "classify mark 0xf map 1:1", "mark 0xf map 1:1", "classify dscp" },
+		{ "wash memlimit 1mb ptm", "wash memlimit 1Mb", "nowash memlimit default noatm" },
+		{ "deadline 5s band 1 deadline off", "deadline 5s band 1 deadline off",
+		  "deadline off band 1 deadline default" },
 		{ "band 1 cap 900 cross 900 excess 99%", "band 1 excess 99% cap 900 cross 900",
 		  "band 1 cap off cross off excess default" },
 		{ "band 2 cir 1mbit cbs 9 eir 1mbit ebs 9 aware remark", "ebs 9b aware remark",
@@ -105,7 +95,7 @@ TEST(every_option_changes_and_unsets_under_load)
 	struct departure left;
 	u32 sent = 0;
 
-	run(ADD);
+	run(ADD "deadline off");
 	hold();
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		trying("%s", cases[i][0]);
@@ -114,9 +104,11 @@ TEST(every_option_changes_and_unsets_under_load)
 		for (int class = 0; class < 12; class++, sent++)
 			send_packet(in(class % 4, class / 4));
 		run(CHANGE "%s", cases[i][2]);
-		expect_text(shown(), "limit 1000 bands 4 mode threshold rate 8Kbit mpu 65535 classify dscp");
+		expect_text(shown(), "limit 1000 bands 4 mode threshold rate 8Kbit mpu 65535 "
+				     "classify dscp deadline off");
 	}
 	release();
+	change("limit default deadline default");
 	expect_text(shown(), DEFAULTS);
 	while (sent--)
 		expect(receive(&left, 1));
@@ -196,7 +188,7 @@ TEST(statistics_as_a_table_and_as_classes)
 	trying("%s", text);
 	expect(strstr(text, "backlog 800b 8p"));
 	expect(strstr(text, "1 excess            8         11          0         3"
-			    "        0       0       8\n"));
+			    "        0        0       0       8\n"));
 	expect(strstr(text, "refused by threshold 3, cap 0, cross 0, other 0; peak occupancy 8"));
 
 	text = run("tc -s class show dev dev0");

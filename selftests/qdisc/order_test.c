@@ -85,7 +85,7 @@ TEST(weighted_bands_are_served_as_by_ets)
 
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
 		record_order("ets", words[i], theirs);
-		record_order("twolevel", words[i], ours);
+		record_order("twolevel deadline off", words[i], ours);
 		for (int n = 0; n < PACKETS; n++) {
 			trying("%s: number %d", words[i], n);
 			expect_equal(ours[n], theirs[n]);

@@ -30,6 +30,7 @@ static void put_ipv4(u8 *ip, const struct packet *p, u32 len)
 	ip[8] = 64;
 	ip[9] = p->segments ? IPPROTO_TCP : EXPERIMENT;
 	memcpy(ip + 12, addresses, sizeof(addresses));
+	ip[15] += p->flow;
 	put16(ip + 10, ipv4_checksum(ip));
 	if (p->segments)
 		put16(ip + 32, 0x5010);	/* a TCP header of 20 bytes, with ACK */
@@ -65,7 +66,8 @@ static u8 *put_link_headers(u8 *at, const struct packet *p)
 
 u32 build_frame(u8 frame[MAX_FRAME], const struct packet *p)
 {
-	u32 len = p->segments ? SEGMENT_HEADERS + p->segments * SEGMENT_DATA : p->len ?: 100;
+	u32 len = p->segments ? SEGMENT_HEADERS + p->segments * SEGMENT_DATA - p->short_by :
+				p->len ?: 100;
 	u8 *ip;
 
 	memset(frame, 0, MAX_HEADERS);

@@ -8,6 +8,7 @@
 #define MAX_FRAME	65535
 #define SEGMENT_DATA	1000
 #define SEGMENT_HEADERS	54
+#define SEGMENT_LEN	(SEGMENT_HEADERS + SEGMENT_DATA)
 
 /* Code points, from their RFCs. */
 enum {
@@ -25,6 +26,7 @@ struct packet {
 	u32 len;		/* of the frame, 100 if 0; may cut the headers off */
 	u32 priority, mark;
 	u8 dscp, ecn;
+	u8 flow;		/* is added to the IPv4 source address */
 	bool ipv6;
 	u8 icmp_type, hop_limit;	/* ICMPv6, if the type is not 0 */
 	u16 ethertype;		/* instead of IP's */
@@ -35,6 +37,7 @@ struct packet {
 	u8 traffic_class;	/* of the MPLS label */
 	bool raw_ip;		/* no Ethernet header */
 	u8 segments;		/* a GSO packet of so many, if not 0; @len is ignored */
+	u16 short_by;		/* bytes that its last segment lacks */
 };
 
 /* Returns the length. */

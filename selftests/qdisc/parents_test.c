@@ -1,31 +1,68 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Parents count what their children hold, and stall or crash if a child evicts
- * without telling them. Each is tried at the root and under a slow htb, and at
+ * or expires packets without telling them, or passes on wrongly what its own
+ * children tell it. Each is tried at the root and under a slow htb, and at
  * the root again with the shaper on.
  */
-#include "request.h"
+#include "children.h"
 
 #define QDISC(parent, words)	"qdisc add dev dev0 parent " parent " " words "\n"
 #define CLASS(words)		"class add dev dev0 parent 10: classid 10:1 " words "\n"
 #define ALL_TO(major)		"filter add dev dev0 parent " major " matchall classid " major "1\n"
 #define CHILD			QDISC("10:1", "handle 1: twolevel")
 
-static void expect_drained_and_sending(void)
+static void expect_sending(void)
 {
-	struct departure left;
-	json_t *qdiscs, *qdisc;
-	size_t i;
-
-	while (receive(&left, 0.1))
-		;
-	qdiscs = tc_json();
-	json_array_foreach(qdiscs, i, qdisc) {
-		expect_equal(json_number_at(qdisc, "qlen"), 0);
-		expect_equal(json_number_at(qdisc, "backlog"), 0);
-	}
+	drain(0.1);
 	send_packet(.id = 1, in(0, COMMITTED));
 	expect_ids(1);
+}
+
+static void expect_drained_and_sending(void)
+{
+	expect_sending();
+	expect_all_levels_empty();
+}
+
+static void try_expiry(const char *where)
+{
+	static const char * const modes[] = { "mode threshold", "mode overwrite excess 9" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(modes); i++) {
+		trying("%s: all but the last expire, %s", where, modes[i]);
+		change("limit 100 deadline 1ms violate default");
+		change(modes[i]);
+		send_packets(50, in(1, EXCESS), .len = 1400);
+		expect_sending();
+
+		trying("%s: packets expire behind committed ones, %s", where, modes[i]);
+		for (int n = 0; n < 20; n++)
+			send_packets(3, in(n % 4, n % TL_COLORS), .len = 1400);
+		expect_drained_and_sending();
+	}
+	change("deadline default excess default");
+}
+
+static void try_children(const char *where)
+{
+	change("bands 16 deadline 5ms mode threshold");
+	graft_each_kind();
+	for (int kind = 0; kind < CHILD_KINDS; kind++) {
+		trying("%s: %s", where, child_kinds[kind]);
+		send_mixture(1 + kind);
+		expect_sending();
+	}
+	trying("%s: each child in turn", where);
+	expect_all_levels_empty();
+
+	trying("%s: children that go with their bands", where);
+	for (int kind = 0; kind < CHILD_KINDS; kind++)
+		send_packets(5, in(1 + kind, EXCESS), .len = 1400);
+	change("bands 1");
+	expect_drained_and_sending();
+	change("bands 4 deadline default");
+	set_mtu(MAX_FRAME);
 }
 
 static void try_evictions(const char *where)
@@ -60,24 +97,31 @@ static void try_evictions(const char *where)
 	expect_drained_and_sending();
 }
 
+/* Unless @is_slow, nothing has to wait. */
+static void try_all(const char *where, bool is_slow)
+{
+	try_evictions(where);
+	try_expiry(where);
+	expect(!is_slow || (counters(1, VIOLATE).evicted && counters(1, EXCESS).expired));
+	try_children(where);
+}
+
 /* @parent is qdisc 10:, and @rest the lines that put the child under it. */
 static void try_parent(const char *parent, const char *rest)
 {
 	run("tc qdisc add dev dev0 root handle 10: %s", parent);
 	run_batch(rest);
-	try_evictions("at the root");
+	try_all("at the root", false);
 	/* In Linux 6.1, qfq meets any child that shapes with a WARN. */
 	if (strcmp(parent, "qfq")) {
 		change("rate 5mbit");
-		try_evictions("with the shaper");
-		expect(counters(1, VIOLATE).evicted);
+		try_all("with the shaper", true);
 	}
 	run_batch("qdisc replace dev dev0 root handle 20: htb default 1\n"
 		  "class add dev dev0 parent 20: classid 20:1 htb rate 5mbit quantum 1514\n");
 	run("tc qdisc add dev dev0 parent 20:1 handle 10: %s", parent);
 	run_batch(rest);
-	try_evictions("under htb");
-	expect(counters(1, VIOLATE).evicted);
+	try_all("under htb", true);
 }
 
 TEST(under_prio)
@@ -122,6 +166,13 @@ TEST(under_prio_under_hfsc)
 		   QDISC("11:1", "handle 1: twolevel"));
 }
 
+TEST(under_tbf_under_hfsc)
+{
+	try_parent("hfsc", CLASS("hfsc ls m2 10mbit ul m2 10mbit") ALL_TO("10:")
+		   QDISC("10:1", "handle 11: tbf rate 8mbit burst 16kb limit 1mb")
+		   QDISC("11:1", "handle 1: twolevel"));
+}
+
 TEST(under_mq)
 {
 	run("ip link del dev0");
@@ -132,6 +183,5 @@ TEST(under_mq)
 		  "qdisc add dev dev0 clsact\n"
 		  "filter add dev dev0 egress matchall action skbedit queue_mapping 0\n");
 	change("rate 5mbit");
-	try_evictions("with the shaper");
-	expect(counters(1, VIOLATE).evicted);
+	try_all("with the shaper", true);
 }

@@ -8,7 +8,7 @@
 /* Sending must take next to no time beside a packet's, even on a debug kernel.
  * The virtual clock skips the waits, so there the link can be slower.
  */
-#define LINK_RATE	(strcmp(getenv("TWOLEVEL_CLOCK") ?: "", "virtual") ? 10e6 : 500e3)
+#define LINK_RATE	(is_clock_virtual() ? 500e3 : 10e6)
 
 /* Sizes are exponential, with a mean of 1000 bytes. A list ends with a load of 0. */
 struct poisson_flow {

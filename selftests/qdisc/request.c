@@ -22,11 +22,11 @@ static int route_socket(void)
 	return fd;
 }
 
-struct answer request(u32 handle, int flags, const struct tl_payload *options)
+static struct answer send_request(struct tcmsg tcm, int flags, const char *kind,
+				  const struct tl_payload *options)
 {
 	struct ifreq device = { .ifr_name = "dev0" };
 	struct nl_msg *message = nlmsg_alloc_size(2 * sizeof(*options));
-	struct tcmsg tcm = { .tcm_handle = handle, .tcm_parent = flags ? TC_H_ROOT : 0 };
 	struct {
 		struct nlmsghdr header;
 		struct nlmsgerr error;
@@ -39,8 +39,9 @@ struct answer request(u32 handle, int flags, const struct tl_payload *options)
 	tcm.tcm_ifindex = device.ifr_ifindex;
 	nlmsg_put(message, 0, 0, RTM_NEWQDISC, 0, NLM_F_REQUEST | NLM_F_ACK | flags);
 	nlmsg_append(message, &tcm, sizeof(tcm), NLMSG_ALIGNTO);
-	nla_put_string(message, TCA_KIND, "twolevel");
-	expect(!nla_put(message, TCA_OPTIONS | NLA_F_NESTED, options->len, options->data));
+	nla_put_string(message, TCA_KIND, kind);
+	if (options)
+		expect(!nla_put(message, TCA_OPTIONS | NLA_F_NESTED, options->len, options->data));
 
 	if (send(route_socket(), nlmsg_hdr(message), nlmsg_hdr(message)->nlmsg_len, 0) < 0 ||
 	    recv(route_socket(), &reply, sizeof(reply), MSG_DONTWAIT) < 0)
@@ -51,6 +52,20 @@ struct answer request(u32 handle, int flags, const struct tl_payload *options)
 	if (text)
 		nla_strlcpy(answer.message, text, sizeof(answer.message));
 	return answer;
+}
+
+struct answer request(u32 handle, int flags, const struct tl_payload *options)
+{
+	struct tcmsg tcm = { .tcm_handle = handle, .tcm_parent = flags ? TC_H_ROOT : 0 };
+
+	return send_request(tcm, flags, "twolevel", options);
+}
+
+struct answer graft(int band, const char *kind)
+{
+	struct tcmsg tcm = { .tcm_parent = HANDLE + 1 + band };
+
+	return send_request(tcm, NLM_REPLACE, kind, NULL);
 }
 
 struct tl_payload encode(const char *words, bool fresh)
@@ -88,14 +103,19 @@ static const char *random_qdisc_word(void)
 		    "committed 90%", "ecn 10%", "ecn off", "rate 64kbit", "rate 2mbit",
 		    "rate 1mbit overhead -64 mpu 80", "rate 400gbit", "unlimited", "classify pcp",
 		    "classify mpls", "classify mark 0xf0", "classify priority", "classify dscp",
-		    "map 5:2:violate other:0", "map default", "monitor", "nomonitor");
+		    "map 5:2:violate other:0", "map default", "monitor", "nomonitor",
+		    "deadline 100us", "deadline 5ms", "deadline 60ms", "deadline off",
+		    "deadline default", "limit default", "wash", "nowash", "memlimit 64kb",
+		    "memlimit default", "rate 3mbit atm", "split-gso", "no-split-gso",
+		    "auto-split-gso");
 }
 
 static const char *random_band_word(void)
 {
 	return pick("cap 20%", "cap off", "cross 5%", "cross off", "excess 60%", "excess default",
 		    "ecn 0", "ecn default", "cir 100kbit cbs 2kb remark", "cir off",
-		    "cir 8kbit cbs 1kb eir 1mbit ebs 3kb aware");
+		    "cir 8kbit cbs 1kb eir 1mbit ebs 3kb aware", "deadline 1ms", "deadline off",
+		    "deadline default");
 }
 
 const char *random_words(void)
@@ -113,6 +133,23 @@ const char *random_words(void)
 	return words;
 }
 
+const char *largest_words(void)
+{
+	static char words[8192];
+	int len = sprintf(words, "limit 1Mb bands 16 strict 0 quanta");
+
+	for (int band = 0; band < 16; band++)
+		len += sprintf(words + len, " %d", 300 + band);
+	len += sprintf(words + len, " mode overwrite classify mark map");
+	for (int key = 0; key < 256; key++)
+		len += sprintf(words + len, " %d:%d:excess", key, key % 16);
+	len += sprintf(words + len, " monitor deadline 20ms");
+	for (int band = 0; band < 16; band++)
+		len += sprintf(words + len, " band %d committed 90%% excess 9Kb violate 9 ecn 7 cap 5%% cross 1 %s",
+			       band, "cir 1Mbit cbs 1Kb eir 2Mbit ebs 2Kb aware remark");
+	return words;
+}
+
 void set_link_up(bool up)
 {
 	struct ifreq device = { .ifr_name = "dev0" };
@@ -120,4 +157,11 @@ void set_link_up(bool up)
 	expect(!ioctl(route_socket(), SIOCGIFFLAGS, &device));
 	device.ifr_flags = up ? device.ifr_flags | IFF_UP : device.ifr_flags & ~IFF_UP;
 	expect(!ioctl(route_socket(), SIOCSIFFLAGS, &device));
+}
+
+void set_mtu(int mtu)
+{
+	struct ifreq device = { .ifr_name = "dev0", .ifr_mtu = mtu };
+
+	expect(!ioctl(route_socket(), SIOCSIFMTU, &device));
 }

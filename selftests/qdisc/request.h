@@ -18,6 +18,9 @@ struct answer {
 /* Sends options to dev0: to the qdisc @handle, or with NLM_REPLACE as its new root. */
 struct answer request(u32 handle, int flags, const struct tl_payload *options);
 
+/* Gives a band a child that has no options. */
+struct answer graft(int band, const char *kind);
+
 struct tl_payload encode(const char *words, bool fresh);
 
 /* As "tc qdisc change". */
@@ -34,9 +37,13 @@ static inline u32 draw(u32 bound)
 	_choices[draw(ARRAY_SIZE(_choices))];			\
 })
 
-/* A few words of any kind but GSO's. Each is well formed; together they may be refused. */
+/* A few words of any kind. Each is well formed; together they may be refused. */
 const char *random_words(void);
 
+/* Sixteen bands and a map, with all that can be set. */
+const char *largest_words(void);
+
 void set_link_up(bool up);
+void set_mtu(int mtu);
 
 #endif /* _TWOLEVEL_REQUEST_H */

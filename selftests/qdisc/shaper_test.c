@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The shaper, GSO, and the times that monitor measures. */
+/* The shaper, and the times that monitor measures. */
 #include "request.h"
 
 /* Seconds from the first of @count departures to the last. */
@@ -66,44 +66,6 @@ TEST(idle_time_earns_no_credit)
 		sleep_until(clock_seconds() + 0.5);
 		send_packets(3, .len = 1250);
 		expect_near(time_of(3), 0.020, 0.0005);
-	}
-}
-
-static void expect_pieces(const char *words, u32 pieces)
-{
-	trying("%s", words);
-	run("tc qdisc replace dev dev0 root pfifo");
-	run(ADD "%s", words);
-	send_packet(.segments = 8, .dscp = AF41);
-	expect_equal(counters(1, COMMITTED).offered_packets, pieces);
-	expect_equal(counters(1, COMMITTED).offered_bytes, 8 * (SEGMENT_HEADERS + SEGMENT_DATA));
-}
-
-TEST(gso_is_split_up_to_a_gigabit)
-{
-	expect_pieces("", 1);
-	expect_pieces("rate 1gbit", 8);
-	expect_pieces("rate 100mbit split-gso", 8);
-	expect_pieces("split-gso", 8);
-	expect_pieces("rate 1001mbit", 1);
-	expect_pieces("rate 10mbit no-split-gso", 1);
-}
-
-TEST(segments_are_admitted_one_by_one)
-{
-	struct departure left;
-
-	run(ADD "limit 10 excess 5");
-	hold();
-	send_packet(.segments = 8, .dscp = AF42);
-	expect_equal(counters(1, EXCESS).backlog_packets, 5);
-	expect_equal(counters(1, EXCESS).refused_threshold, 3);
-	release();
-	for (u32 i = 0; i < 5; i++) {
-		expect(receive(&left, 1));
-		expect_equal(left.len, SEGMENT_HEADERS + SEGMENT_DATA);
-		/* The low half of TCP's sequence number. */
-		expect_equal(left.data[40] << 8 | left.data[41], i * SEGMENT_DATA);
 	}
 }
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Two senders, each on a CPU of its own if there are two, while the qdisc is
- * changed, reset and replaced at random. SOAK_PACKETS says for how long; there
- * is an operation for every thousand packets.
+ * changed, reset, replaced and given children at random. SOAK_PACKETS says for how
+ * long; there is an operation for every thousand packets, or segments of GSO.
  *
- * Changes race with the senders. A reset or a replacement meets a backlog and
- * the timer, but the senders pause for it: the core drops, uncounted, what is
- * sent meanwhile.
+ * Changes and grafts race with the senders. A reset or a replacement meets a
+ * backlog and the timer, but the senders pause for it: the core drops, uncounted,
+ * what is sent meanwhile.
  */
 #include <pthread.h>
 #include <sched.h>
@@ -14,22 +14,28 @@
 #include <sys/mman.h>
 #include <sys/wait.h>
 
-#include "request.h"
+#include "children.h"
 
 #define SENDERS			2
 #define PACKETS_PER_OPERATION	1000
+#define FRESH			"rate 2mbit limit 100 mode pushout deadline 20ms"
 
 struct shared {
 	pthread_mutex_t sending[SENDERS];
 	atomic_bool pausing;
-	atomic_ullong sent;
+	atomic_ullong sent, bytes, due;
 };
 
 struct ledger {
-	u64 offered, sent, refused, evicted, backlog;
+	u64 offered, sent, refused, evicted, expired, backlog;
+	u64 bytes;		/* that the senders had sent when the books were last closed */
+	bool duplicating;	/* a child may have offered packets of its own since then */
+	u32 changes, refusals, grafts, resets, replacements;
 };
 
 static struct shared *shared;
+static struct ledger ledger;
+static u32 handle = HANDLE;
 
 static void send_until(int sender, u64 total)
 {
@@ -42,16 +48,23 @@ static void send_until(int sender, u64 total)
 		struct packet packet = { .dscp = 2 * draw(32) };
 
 		packet.ecn = draw(4);
+		packet.flow = draw(8);
 		packet.len = 60 + draw(200);
 		packet.segments = draw(4) ? 0 : 2 + draw(60);
+		packet.short_by = draw(SEGMENT_DATA);
 		packet.ipv6 = !packet.segments && draw(2);
 		packet.tags = !packet.segments && draw(2);
 		packet.tci = draw(0x10000);
+		/* Else they would be done before the operations, and leave those no load. */
+		if (shared->sent > shared->due)
+			usleep(10000);
 		while (shared->pausing)
 			usleep(1000);
 		pthread_mutex_lock(&shared->sending[sender]);
 		send_each(1, packet);
 		shared->sent += packet.segments ?: 1;
+		shared->bytes += packet.segments ? packet.segments * SEGMENT_LEN - packet.short_by :
+						   packet.len;
 		pthread_mutex_unlock(&shared->sending[sender]);
 	}
 	exit(EXIT_SUCCESS);
@@ -64,22 +77,94 @@ static void pause_senders(bool pause)
 		(pause ? pthread_mutex_lock : pthread_mutex_unlock)(&shared->sending[sender]);
 }
 
-/* Adds the present qdisc's counters. */
-static void close_books(struct ledger *ledger)
+static const struct qdisc *read_root(void)
 {
-	const struct totals *now = totals();
+	static struct device device;
+	struct tl_error err;
+
+	expect(!device_read("dev0", &device, &err));
+	for (int i = 0; i < device.nr_qdiscs; i++)
+		if (device.qdisc[i].handle == handle)
+			return &device.qdisc[i];
+	fail_test("the qdisc has gone");
+}
+
+/* Adds the present qdisc's counters. */
+static void close_books(void)
+{
+	const struct qdisc *root = read_root();
+	u64 bytes = ledger.bytes;
 
 	for_all_classes(band, color) {
-		const struct tc_twolevel_counters *c = &now->class[band][color];
+		const struct tc_twolevel_counters *c = &root->stats.class[band][color];
 
 		expect_conserved(c);
-		ledger->offered += c->offered_packets;
-		ledger->sent += c->sent_packets;
-		ledger->refused += tl_refused(c);
-		ledger->evicted += c->evicted;
-		ledger->backlog += c->backlog_packets;
+		bytes += c->offered_bytes;
+		ledger.offered += c->offered_packets;
+		ledger.sent += c->sent_packets;
+		ledger.refused += tl_refused(c);
+		ledger.evicted += c->evicted;
+		ledger.expired += c->expired;
+		ledger.backlog += c->backlog_packets;
 	}
-	expect_equal(ledger->offered, shared->sent);
+	if (!ledger.duplicating || bytes < shared->bytes)
+		expect_equal(bytes, shared->bytes);
+	ledger.bytes = shared->bytes;
+	ledger.duplicating = false;
+}
+
+static int try_words(const char *words, int flags)
+{
+	struct tl_payload options = encode(words, flags);
+
+	return request(handle, flags, &options).error;
+}
+
+static void change_at_random(void)
+{
+	for (ledger.changes++; try_words(random_words(), 0);)
+		ledger.refusals++;
+}
+
+static void graft_at_random(void)
+{
+	const struct qdisc *root = read_root();
+	u32 band = draw(min(root->settings.bands, 4)), parent = handle + 1 + band;
+	const char *kind = child_kinds[draw(CHILD_KINDS)];
+
+	if ((root->stats.children & BIT(band)) && !draw(3)) {
+		run("tc qdisc del dev dev0 parent %x:%x", parent >> 16, parent & 0xffff);
+		return;
+	}
+	run("tc qdisc replace dev dev0 parent %x:%x handle %x: %s", parent >> 16, parent & 0xffff,
+	    0x100 + ledger.grafts++ % 0x1000, kind);
+	ledger.duplicating |= !!strstr(kind, "duplicate");
+}
+
+/* With the senders paused, this stops the link to compare the levels. */
+static void audit(void)
+{
+	expect(!try_words(CRAWL " noatm", 0));
+	pause_for(0.1);
+	expect_levels_add_up();
+}
+
+static void reset_or_replace(bool replace)
+{
+	pause_senders(true);
+	audit();
+	expect(!try_words("rate 2mbit mpu 0", 0));
+	if (replace) {
+		close_books();
+		handle ^= 3 * HANDLE;
+		expect(!try_words(FRESH, NLM_REPLACE));
+		ledger.replacements++;
+	} else {
+		set_link_up(false);
+		set_link_up(true);
+		ledger.resets++;
+	}
+	pause_senders(false);
 }
 
 static void start_senders(u64 packets)
@@ -106,57 +191,45 @@ static u64 packets_on_the_wire(void)
 
 TEST(every_packet_is_accounted_for)
 {
-	u64 packets = strtoull(getenv("SOAK_PACKETS") ?: "50000", NULL, 10), wire;
-	struct tl_payload fresh = encode("split-gso rate 2mbit limit 100 mode pushout", true);
-	u32 handle = HANDLE, changes = 0, refusals = 0, resets = 0, replacements = 0;
-	struct ledger ledger = {};
+	u64 packets = strtoull(getenv("SOAK_PACKETS") ?: "100000", NULL, 10), wire;
 	int status;
 
-	expect(!request(handle, NLM_REPLACE, &fresh).error);
+	set_mtu(1500);
+	expect(!try_words(FRESH, NLM_REPLACE));
 	listen_on("lo");
 	start_senders(packets);
 	for (u64 due = 0; due < packets; due += PACKETS_PER_OPERATION) {
-		struct tl_payload options;
 		u32 choice = draw(20);
 
+		shared->due = due + PACKETS_PER_OPERATION;
+		usleep(draw(20000));
 		while (shared->sent < due)
 			usleep(2000);
+		trying("after %llu packets", due);
 		if (due && due % 1000000 == 0)
 			printf("# %llu packets so far\n", due);
-		if (choice > 1) {
-			/* Until one is taken. */
-			for (changes++;; refusals++) {
-				options = encode(random_words(), false);
-				if (!request(handle, 0, &options).error)
-					break;
-			}
-			continue;
-		}
-		pause_senders(true);
-		if (choice) {
-			set_link_up(false);
-			set_link_up(true);
-			resets++;
-		} else {
-			close_books(&ledger);
-			handle ^= 3 * HANDLE;
-			expect(!request(handle, NLM_REPLACE, &fresh).error);
-			replacements++;
-		}
-		pause_senders(false);
+		if (choice < 2)
+			reset_or_replace(!choice);
+		else if (choice < 7)
+			graft_at_random();
+		else
+			change_at_random();
 	}
 	while (wait(&status) > 0)
 		expect(!status);
-	run("tc qdisc change dev dev0 root twolevel unlimited");
-	close_books(&ledger);
+	audit();
+	expect(!try_words("unlimited", 0));
+	pause_for(5);
+	expect_all_levels_empty();
+	close_books();
 	wire = packets_on_the_wire();
 
-	printf("# %u changes (and %u refused), %u resets, %u replacements\n", changes, refusals,
-	       resets, replacements);
+	printf("# %u changes (and %u refused), %u grafts, %u resets, %u replacements\n",
+	       ledger.changes, ledger.refusals, ledger.grafts, ledger.resets, ledger.replacements);
 	printf("# %llu offered = %llu sent + %llu refused + %llu evicted + %llu held when replaced\n",
 	       ledger.offered, ledger.sent, ledger.refused, ledger.evicted, ledger.backlog);
-	printf("# the device sent %llu\n", wire);
+	printf("# %llu expired; the device sent %llu\n", ledger.expired, wire);
 	/* A qdisc may send some more between the last look at it and its end. */
 	expect(wire >= ledger.sent && wire <= ledger.sent + ledger.backlog);
-	expect(ledger.sent && ledger.refused && ledger.evicted);
+	expect(ledger.sent && ledger.refused && ledger.expired && ledger.evicted > ledger.expired);
 }

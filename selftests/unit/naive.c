@@ -7,17 +7,18 @@
 #define ANY	(-1)
 #define WORST	(NAIVE_COLORS - 1)
 
-enum place { SAFE, STANDBY };
+enum place { SAFE, STANDBY, CHILD };
 
 static long size_of(const struct naive *q, const struct naive_packet *p)
 {
-	return q->rules.bytes ? p->len : 1;
+	return q->rules.bytes && p->place != CHILD ? p->len : 1;
 }
 
+/* A child is outside the buffer, so ANY place is not there. */
 static bool matches(const struct naive_packet *p, int place, int band, int color)
 {
-	return (place == ANY || p->standby == place) && (band == ANY || p->band == band) &&
-	       (color == ANY || p->color == color);
+	return (place == ANY ? p->place != CHILD : p->place == place) &&
+	       (band == ANY || p->band == band) && (color == ANY || p->color == color);
 }
 
 static long amount(const struct naive *q, int place, int band, int color)
@@ -78,7 +79,7 @@ static void add(struct naive *q, struct naive_packet p, enum place where)
 		q->deficit[p.band] = q->rules.band[p.band].quantum;
 	}
 	assert(q->nr_held < NAIVE_PACKETS);
-	p.standby = where;
+	p.place = where;
 	q->held[q->nr_held++] = p;
 }
 
@@ -164,11 +165,22 @@ static bool stand_by(struct naive *q, struct naive_packet p)
 	return true;
 }
 
+static int give_to_child(struct naive *q, struct naive_packet p)
+{
+	if (amount(q, CHILD, p.band, ANY) == q->rules.band[p.band].child)
+		return NAIVE_FULL;
+	add(q, p, CHILD);
+	return 0;
+}
+
 int naive_arrive(struct naive *q, struct naive_packet p)
 {
 	int outright = 0;
 
 	q->nr_evicted = 0;
+	p.arrived = q->now;
+	if (p.color && q->rules.band[p.band].child)
+		return give_to_child(q, p);
 	if (size_of(q, &p) > q->rules.band[p.band].threshold[p.color])
 		outright |= NAIVE_FULL;
 	if (is_capped(q, &p))
@@ -189,45 +201,93 @@ int naive_arrive(struct naive *q, struct naive_packet p)
 	return NAIVE_CROSSED | (overshoot(q, &p) > 0 ? NAIVE_FULL : 0);
 }
 
-static int next_to_leave(struct naive *q)
+static bool is_late(const struct naive *q, const struct naive_packet *p)
 {
-	if (q->rules.fifo)
-		return oldest(q, SAFE, ANY, ANY);
-	for (int band = 0; band < q->rules.strict; band++)
-		if (amount(q, SAFE, band, ANY))
-			return oldest(q, SAFE, band, ANY);
+	long deadline = q->rules.band[p->band].deadline;
 
-	while (q->nr_active) {
-		int band = q->active[0], head = oldest(q, SAFE, band, ANY);
+	return deadline && q->now - p->arrived >= deadline;
+}
 
-		if (q->held[head].len <= q->deficit[band]) {
-			q->deficit[band] -= q->held[head].len;
-			return head;
+/* Late excess goes: the worst color, then the highest band, then the oldest. */
+static int next_to_expire(const struct naive *q)
+{
+	for (int color = WORST; color > 0; color--) {
+		for (int band = q->rules.bands - 1; band >= 0; band--) {
+			int i = oldest(q, amount(q, SAFE, band, color) ? SAFE : STANDBY, band, color);
+
+			if (i != NAIVE_NONE && is_late(q, &q->held[i]))
+				return i;
 		}
-		q->deficit[band] += q->rules.band[band].quantum;
-		deactivate(q, band);
-		q->active[q->nr_active++] = band;
 	}
 	return NAIVE_NONE;
 }
 
-static void promote(struct naive *q, int band, int color)
+/* A band's head, or else its child's, unless late committed traffic comes first. */
+static int offer(const struct naive *q, int band)
 {
-	int i;
+	int head = oldest(q, SAFE, band, ANY);
 
-	while ((i = oldest(q, STANDBY, band, color)) != NAIVE_NONE && passes(q, &q->held[i]))
-		add(q, take(q, i), SAFE);
+	if (head == NAIVE_NONE)
+		head = oldest(q, CHILD, band, ANY);
+	for (int i = 0; head != NAIVE_NONE && q->held[head].color && i < q->nr_held; i++)
+		if (!q->held[i].color && is_late(q, &q->held[i]))
+			return NAIVE_NONE;
+	return head;
+}
+
+static int next_to_leave(struct naive *q)
+{
+	for (int i = 0; q->rules.fifo && i < q->nr_held; i++)
+		if (q->held[i].place == SAFE && offer(q, q->held[i].band) == i)
+			return i;
+	for (int band = 0; band < q->rules.strict; band++)
+		if (offer(q, band) != NAIVE_NONE)
+			return offer(q, band);
+
+	/* A band that is passed over keeps its place in the round. */
+	for (int turn = 0; turn < q->nr_active;) {
+		int band = q->active[turn], head = offer(q, band);
+
+		if (head == NAIVE_NONE) {
+			turn++;
+		} else if (q->held[head].len <= q->deficit[band]) {
+			q->deficit[band] -= q->held[head].len;
+			return head;
+		} else {
+			q->deficit[band] += q->rules.band[band].quantum;
+			deactivate(q, band);
+			q->active[q->nr_active++] = band;
+		}
+	}
+	return NAIVE_NONE;
+}
+
+static void promote(struct naive *q)
+{
+	for (int color = 0; color <= WORST; color++) {
+		for (int band = 0; band < q->rules.bands; band++) {
+			int i;
+
+			while ((i = oldest(q, STANDBY, band, color)) != NAIVE_NONE &&
+			       passes(q, &q->held[i]))
+				add(q, take(q, i), SAFE);
+		}
+	}
 }
 
 bool naive_depart(struct naive *q, struct naive_packet *packet)
 {
-	int next = next_to_leave(q);
+	int next;
 
+	q->nr_evicted = 0;
+	while (q->nr_held > 1 && (next = next_to_expire(q)) != NAIVE_NONE)
+		q->evicted[q->nr_evicted++] = take(q, next);
+	if (!amount(q, SAFE, ANY, ANY))
+		promote(q);
+	next = next_to_leave(q);
 	if (next == NAIVE_NONE)
 		return false;
 	*packet = take(q, next);
-	for (int color = 0; color <= WORST; color++)
-		for (int band = 0; band < q->rules.bands; band++)
-			promote(q, band, color);
+	promote(q);
 	return true;
 }

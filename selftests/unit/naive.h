@@ -22,6 +22,8 @@ struct naive_band {
 	long threshold[NAIVE_COLORS];
 	long cap, cross;		/* or NAIVE_NONE */
 	long quantum;
+	long deadline;			/* 0 if it is off */
+	int child;			/* packets that a pfifo in a strict band takes, or 0 */
 };
 
 struct naive_rules {
@@ -34,15 +36,17 @@ struct naive_rules {
 
 struct naive_packet {
 	int id, len, band, color;	/* color 0 is committed */
-	bool standby;
+	long arrived;
+	int place;
 };
 
-/* Starts as zeroes but for @rules. */
+/* Starts as zeroes but for @rules. Its user moves @now on, in the deadlines' unit. */
 struct naive {
 	struct naive_rules rules;
-	struct naive_packet held[NAIVE_PACKETS];	/* as they joined a band, or standby */
+	long now;
+	struct naive_packet held[NAIVE_PACKETS];	/* as they joined their places */
 	int nr_held;
-	struct naive_packet evicted[NAIVE_PACKETS];	/* by the last arrival, in order */
+	struct naive_packet evicted[NAIVE_PACKETS];	/* by the last step, in order */
 	int nr_evicted;
 	int active[NAIVE_BANDS];			/* weighted bands, in their turn */
 	int nr_active;

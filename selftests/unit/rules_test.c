@@ -28,6 +28,8 @@ struct run {
 	struct tl_buffer buf;
 	struct packet packet[STEPS];
 	int evicted[STEPS], nr_evicted;	/* by the last step */
+	long expired;
+	long now;			/* in units */
 	int era;			/* ends with mode overwrite, or with a band */
 };
 
@@ -74,7 +76,7 @@ static long size_of(const struct run *r, const struct packet *p)
 static long check_holdings(struct run *r)
 {
 	u32 packets[TL_CLASSES] = {}, bytes[TL_CLASSES] = {};
-	long occupancy = 0, offered = 0;
+	long occupancy = 0, offered = 0, expired = 0;
 
 	for_each_held(p, r) {
 		packets[TL_CLASS(p->is.band, p->is.color)]++;
@@ -91,13 +93,20 @@ static long check_holdings(struct run *r)
 		expect(r, c->safe.qlen + c->standby.qlen == packets[class]);
 		expect(r, c->safe_bytes + c->standby_bytes == bytes[class]);
 		offered += c->offered_packets;
+		expired += c->expired;
 	}
+	expect(r, expired == r->expired);
 	expect(r, offered == r->sequence.packets);
 	expect(r, r->buf.safe + r->buf.standby == occupancy);
 	expect(r, occupancy <= r->sequence.rules.limit);
 	expect(r, occupancy <= r->buf.peak);
 	expect(r, !occupancy == !r->buf.busy);
 	return occupancy;
+}
+
+static u64 now_ns(const struct run *r)
+{
+	return 1000ULL * r->sequence.unit_us * r->now;
 }
 
 static enum tl_verdict arrive(struct run *r, struct naive_packet is)
@@ -107,6 +116,8 @@ static enum tl_verdict arrive(struct run *r, struct naive_packet is)
 
 	*p = (struct packet){ .is = is, .first_band = is.band, .era = r->era };
 	qdisc_pkt_len(&p->skb) = is.len;
+	p->is.arrived = r->now;
+	tl_cb(&p->skb)->arrived = now_ns(r);
 	verdict = tl_buffer_offer(&r->buf, &p->skb, TL_CLASS(is.band, is.color));
 	p->held = verdict == TL_ADMITTED;
 	collect_evicted(r);
@@ -116,6 +127,21 @@ static enum tl_verdict arrive(struct run *r, struct naive_packet is)
 	return verdict;
 }
 
+/* Only what is late and not committed expires, and never the last packet. */
+static void expire(struct run *r)
+{
+	tl_buffer_age(&r->buf, now_ns(r));
+	collect_evicted(r);
+	expect(r, r->buf.busy);
+	for (int i = 0; i < r->nr_evicted; i++) {
+		const struct naive_packet *p = &r->packet[r->evicted[i]].is;
+		long deadline = r->sequence.rules.band[p->band].deadline;
+
+		expect(r, p->color && deadline && r->now - p->arrived >= deadline);
+	}
+	r->expired += r->nr_evicted;
+}
+
 /* Returns the packet's id, or NAIVE_NONE. */
 static int depart(struct run *r)
 {
@@ -123,8 +149,10 @@ static int depart(struct run *r)
 	struct packet *sent;
 	u32 class;
 
+	r->nr_evicted = 0;
 	if (!r->buf.busy)
 		return NAIVE_NONE;
+	expire(r);
 	sent = (struct packet *)tl_buffer_take(&r->buf, &class);
 	expect(r, sent->held && class == TL_CLASS(sent->is.band, sent->is.color));
 	expect(r, !r->buf.evicted.qlen);
@@ -137,55 +165,90 @@ static int depart(struct run *r)
 	return sent->is.id;
 }
 
+static void compare_evicted(struct run *r, const struct naive *model)
+{
+	expect(r, r->nr_evicted == model->nr_evicted);
+	for (int i = 0; i < r->nr_evicted; i++)
+		expect(r, r->evicted[i] == model->evicted[i].id);
+}
+
+/* What the sequences have reached. They are no test of a rule unless they reach it. */
+struct reach {
+	long verdicts[TL_ADMITTED + 1];
+	long evictions[NAIVE_PUSHOUT + 1], expiries[NAIVE_PUSHOUT + 1];
+	long late_strict, late_weighted, late_fifo;
+};
+
 static void compare_arrival(struct run *r, struct naive *model, struct naive_packet packet,
-			    long met[])
+			    struct reach *reach)
 {
 	static const int cause_of[TL_ADMITTED] = { NAIVE_FULL, NAIVE_CAPPED, NAIVE_CROSSED };
 	int causes = naive_arrive(model, packet);
 	enum tl_verdict verdict = arrive(r, packet);
 
 	expect(r, verdict == TL_ADMITTED ? !causes : causes & cause_of[verdict]);
-	expect(r, r->nr_evicted == model->nr_evicted);
-	for (int i = 0; i < r->nr_evicted; i++)
-		expect(r, r->evicted[i] == model->evicted[i].id);
-	met[verdict]++;
+	reach->verdicts[verdict]++;
+	reach->evictions[model->rules.mode] += r->nr_evicted;
 }
 
-static void compare_departure(struct run *r, struct naive *model)
+static void compare_departure(struct run *r, struct naive *model, struct reach *reach)
 {
+	const struct naive_rules *rules = &model->rules;
 	struct naive_packet packet;
 	int id = naive_depart(model, &packet) ? packet.id : NAIVE_NONE;
 
 	expect(r, depart(r) == id);
+	reach->expiries[rules->mode] += r->nr_evicted;
+	*(rules->fifo ? &reach->late_fifo : rules->strict < rules->bands ? &reach->late_weighted :
+	  &reach->late_strict) += r->buf.late;
+}
+
+/* Time passes in uneven steps, so that waits fall short of, on and past each deadline. */
+static void pass_time(struct run *r)
+{
+	r->now += sequence_pick(&r->sequence, 0, 2);
+}
+
+/* Returns whether it was a departure. */
+static bool compare_step(struct run *r, struct naive *model, struct reach *reach)
+{
+	struct naive_packet packet;
+	bool is_arrival = sequence_next(&r->sequence, &packet);
+
+	pass_time(r);
+	model->now = r->now;
+	if (is_arrival)
+		compare_arrival(r, model, packet, reach);
+	else
+		compare_departure(r, model, reach);
+	compare_evicted(r, model);
+	return !is_arrival;
 }
 
 static void test_every_step_is_that_of_the_naive_model(void **state)
 {
-	long verdicts[TL_ADMITTED + 1] = {}, evictions[NAIVE_PUSHOUT + 1] = {};
 	static struct naive model;
+	struct reach reach = {};
 
 	for (unsigned int seed = 0; seed < SEEDS; seed++) {
 		struct run *r = start(seed);
-		struct naive_packet packet;
 		long peak = 0;
 
 		model = (struct naive){ .rules = r->sequence.rules };
 		for (int step = 0; step < STEPS; step++) {
-			if (sequence_next(&r->sequence, &packet)) {
-				compare_arrival(r, &model, packet, verdicts);
-				evictions[model.rules.mode] += r->nr_evicted;
-			} else {
-				compare_departure(r, &model);
-			}
+			compare_step(r, &model, &reach);
 			peak = max(peak, check_holdings(r));
 		}
 		expect(r, r->buf.peak == peak);
 	}
 
-	/* The sequences are no test unless they reach each rule. */
-	assert_true(verdicts[TL_REFUSED_CAP] > SEEDS && verdicts[TL_REFUSED_CROSS] > SEEDS);
-	assert_true(evictions[NAIVE_OVERWRITE] > SEEDS && evictions[NAIVE_PUSHOUT] > SEEDS);
-	assert_int_equal(evictions[NAIVE_THRESHOLD], 0);
+	assert_true(reach.verdicts[TL_REFUSED_CAP] > SEEDS);
+	assert_true(reach.verdicts[TL_REFUSED_CROSS] > SEEDS);
+	for (int mode = NAIVE_THRESHOLD; mode <= NAIVE_PUSHOUT; mode++) {
+		assert_true(mode ? reach.evictions[mode] > SEEDS : !reach.evictions[mode]);
+		assert_true(reach.expiries[mode] > SEEDS);
+	}
+	assert_true(min(reach.late_strict, min(reach.late_weighted, reach.late_fifo)) > SEEDS);
 }
 
 /* A change sheds the worst color first, and no more than it must. */
@@ -223,6 +286,7 @@ static void test_changes_under_load_lose_and_strand_nothing(void **state)
 		struct naive_packet packet;
 
 		for (int step = 0; step < STEPS; step++) {
+			pass_time(r);
 			if (!sequence_pick(&r->sequence, 0, 50)) {
 				change(r);
 				shed += r->nr_evicted;
@@ -244,24 +308,25 @@ static void test_changes_under_load_lose_and_strand_nothing(void **state)
 	assert_true(shed > SEEDS);
 }
 
-/* As when a change names only a meter or the rate. */
-static void test_a_change_of_nothing_alters_nothing(void **state)
+/* Waits count from arrival. Most of these changes are of nothing, as of a meter or the rate. */
+static void test_a_change_of_deadlines_alters_nothing_else(void **state)
 {
-	long verdicts[TL_ADMITTED + 1] = {};
 	static struct naive model;
+	struct reach reach = {};
 
-	for (unsigned int seed = 0; seed < SEEDS / 10; seed++) {
+	for (unsigned int seed = 0; seed < SEEDS / 5; seed++) {
 		struct run *r = start(seed);
-		struct naive_packet packet;
 
 		model = (struct naive){ .rules = r->sequence.rules };
 		for (int step = 0; step < STEPS; step++) {
-			if (sequence_next(&r->sequence, &packet)) {
-				compare_arrival(r, &model, packet, verdicts);
-			} else {
-				compare_departure(r, &model);
-				tl_buffer_reconfigure(&r->buf);
+			if (!compare_step(r, &model, &reach))
+				continue;
+			if (!sequence_pick(&r->sequence, 0, 10)) {
+				sequence_change_deadlines(&r->sequence);
+				request_add(&r->config, r->sequence.words);
+				model.rules = r->sequence.rules;
 			}
+			tl_buffer_reconfigure(&r->buf);
 		}
 	}
 }
@@ -271,7 +336,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_every_step_is_that_of_the_naive_model),
 		cmocka_unit_test(test_changes_under_load_lose_and_strand_nothing),
-		cmocka_unit_test(test_a_change_of_nothing_alters_nothing),
+		cmocka_unit_test(test_a_change_of_deadlines_alters_nothing_else),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -39,12 +39,24 @@ static void pick_band(struct sequence *s, struct naive_band *b, bool guarded)
 	b->quantum = pick_amount(s, 256, 4000);
 }
 
-static void print_words(FILE *out, const struct naive_rules *r)
+static long pick_deadline(struct sequence *s)
+{
+	return 2 * sequence_pick(s, 0, one_in(s, 3) ? 20 : 5) + 1;
+}
+
+/* The word "deadline" stands only where it has to. */
+static void print_words(struct sequence *s, long common_deadline)
 {
 	static const char * const modes[] = { "threshold", "overwrite", "pushout" };
+	FILE *out = fmemopen(s->words, sizeof(s->words), "w");
+	const struct naive_rules *r = &s->rules;
 
+	if (!out)
+		abort();
 	fprintf(out, "limit %ld%s bands %d mode %s%s", r->limit, r->bytes ? "b" : "", r->bands,
 		modes[r->mode], r->fifo ? " fifo" : "");
+	if (common_deadline)
+		fprintf(out, " deadline %ldus", common_deadline * s->unit_us);
 	if (r->strict < r->bands)
 		fprintf(out, " strict %d quanta", r->strict);
 	for (int band = r->strict; band < r->bands; band++)
@@ -59,7 +71,25 @@ static void print_words(FILE *out, const struct naive_rules *r)
 			fprintf(out, " cap %ld", b->cap);
 		if (b->cross != NAIVE_NONE)
 			fprintf(out, " cross %ld", b->cross);
+		if (b->deadline == common_deadline)
+			continue;
+		if (b->deadline)
+			fprintf(out, " deadline %ldus", b->deadline * s->unit_us);
+		else
+			fprintf(out, " deadline off");
 	}
+	fclose(out);
+}
+
+void sequence_change_deadlines(struct sequence *s)
+{
+	long common = one_in(s, 2) ? 0 : pick_deadline(s);
+	bool alike = !one_in(s, 3);
+
+	for (int band = 0; band < s->rules.bands; band++)
+		s->rules.band[band].deadline = alike || one_in(s, 3) ? common :
+					       one_in(s, 3) ? 0 : pick_deadline(s);
+	print_words(s, common);
 }
 
 static void pick_traffic(struct sequence *s)
@@ -71,7 +101,6 @@ static void pick_traffic(struct sequence *s)
 
 void sequence_change_rules(struct sequence *s)
 {
-	FILE *words = fmemopen(s->words, sizeof(s->words), "w");
 	struct naive_rules *r = &s->rules;
 	bool guarded = one_in(s, 2);
 
@@ -84,19 +113,22 @@ void sequence_change_rules(struct sequence *s)
 	for (int band = 0; band < r->bands; band++)
 		pick_band(s, &r->band[band], guarded);
 	pick_traffic(s);
-
-	if (!words)
-		abort();
-	print_words(words, r);
-	fclose(words);
+	sequence_change_deadlines(s);
 }
 
-void sequence_start(struct sequence *s, unsigned int seed)
+void sequence_seed(unsigned short state[3], unsigned int seed)
 {
 	/* Neighbouring states give related numbers, so spread the seeds. */
 	unsigned long long spread = (seed + 1) * 0x9e3779b97f4a7c15ULL;
 
-	*s = (struct sequence){ .state = { spread >> 16, spread >> 32, spread >> 48 } };
+	for (int i = 0; i < 3; i++)
+		state[i] = spread >> 16 * (i + 1);
+}
+
+void sequence_start(struct sequence *s, unsigned int seed)
+{
+	*s = (struct sequence){ .unit_us = 100 };
+	sequence_seed(s->state, seed);
 	sequence_change_rules(s);
 }
 
