@@ -23,8 +23,8 @@ static s64 apply_advice(struct poisson_flow flows[FLOWS])
 			f->color ? "excess" : "committed", f->load * LINK_RATE, f->burst,
 			max_loss[i] < 1 ? "1%" : "");
 	}
-	advice = json_loads(run("twolevel recommend --json --apply dev0 /proc/self/fd/%d rate %.0f",
-				table, LINK_RATE), JSON_DISABLE_EOF_CHECK, NULL);
+	advice = json_loads(run("twolevel recommend --least --json --apply dev0 %s%d rate %.0f",
+				"/proc/self/fd/", table, LINK_RATE), JSON_DISABLE_EOF_CHECK, NULL);
 	expect(advice);
 	printf("# %s\n", json_string_value(json_object_get(advice, "tc")));
 	predicted = json_object_get(advice, "flows");

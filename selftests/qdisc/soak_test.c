@@ -94,8 +94,9 @@ static void close_books(void)
 {
 	const struct qdisc *root = read_root();
 	u64 bytes = ledger.bytes;
+	u32 band, color;
 
-	for_all_classes(band, color) {
+	for_each_class(band, color, root->settings->bands) {
 		const struct tc_twolevel_counters *c = &root->stats.class[band][color];
 
 		expect_conserved(c);
@@ -129,7 +130,7 @@ static void change_at_random(void)
 static void graft_at_random(void)
 {
 	const struct qdisc *root = read_root();
-	u32 band = draw(min(root->settings.bands, 4)), parent = handle + 1 + band;
+	u32 band = draw(min(root->settings->bands, 4)), parent = handle + 1 + band;
 	const char *kind = child_kinds[draw(CHILD_KINDS)];
 
 	if ((root->stats.children & BIT(band)) && !draw(3)) {
