@@ -202,7 +202,7 @@ static void write_value(FILE *out, const struct point *point, const struct scale
 	fputs("set label ", out);
 	gnuplot_quote(out, text_of("%s%.3g", point->y.method == METHOD_BOUND ? "< " : "",
 				   point->y.value / y->unit).s);
-	fprintf(out, " at %e,%e left offset 1.2,0 front\n", point->x,
+	fprintf(out, " at %e,%e left offset 1.2,0.5 front\n", point->x,
 		fmax(point->y.value / y->unit, y->least));
 }
 
