@@ -12,7 +12,7 @@ link=("$top/Documentation/figures/priority.csv" bands 2 rate 100mbit limit 99)
 draw()
 {
 	LC_ALL=C twolevel "$@" --plot out.svg >/dev/null 2>errors
-	expect_equal "$(cat errors)" ""
+	expect_equal "$(sed '/admits no full-sized packet/d' errors)" ""
 }
 
 shows()

@@ -14,11 +14,12 @@ sram=(twolevel sram --queues 1024 --block 4)
 # values ARGUMENTS...: the heading and the values of sweep's first column.
 values()
 {
-	"${sweep[@]}" --csv --method closed-form "$@" | cut -d, -f1 | paste -sd' '
+	"${sweep[@]}" --csv --method closed-form "$@" 2>/dev/null | cut -d, -f1 | paste -sd' '
 }
 
 test_ranges()
 {
+	expect_equal "$(values deadline 5..15ms:5)" "deadline (s) 0.005 0.01 0.015"
 	expect_equal "$(values excess 10..30:10)" "excess (packets) 10 20 30"
 	expect_equal "$(values excess 10..35:10)" "excess (packets) 10 20 30"
 	expect_equal "$(values excess 30..10:10)" "excess (packets) 30 20 10"
@@ -87,8 +88,11 @@ test_a_bad_point_stops_all_before_any_work()
 # same_as_analyze POINT TABLE WORDS...
 same_as_analyze()
 {
-	expect_equal "$(jq -c ".points[$1] | del(.at)" out.json)" \
-		"$(twolevel analyze --json "${@:2}" | jq -c 'del(.occupancy)')"
+	# Unless it is asked to show them, sweep runs no simulation for the flows' own waits.
+	local but='.flows[] |= with_entries(select(.key | startswith("wait") | not))'
+
+	expect_equal "$(jq -c ".points[$1] | del(.at) | $but" out.json)" \
+		"$(twolevel analyze --json --packets 1e4 "${@:2}" | jq -c "del(.occupancy) | $but")"
 }
 
 test_a_point_is_what_analyze_gives()
@@ -127,7 +131,10 @@ test_flows_follow_the_map()
 test_table_and_csv()
 {
 	expect_equal "$("${sweep[@]}" limit 99 excess 80 band 1 cross 40,off --show wait)" \
-"              wait    wait
+"At band 1 cross 40:
+Link: 100 Mbit/s. Load: 120 Mbit/s, or 120% (committed 80%).
+
+              wait    wait
 band 1 cross  band 0  band 1
 40            222 us  7.87 ms
 off           190 us  15.5 ms

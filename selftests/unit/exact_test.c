@@ -164,18 +164,19 @@ static void says_why_not(void **state)
 	check_inexact(two, "rate 8mbit band 1 cap 10", "cap", false);
 	check_inexact(two, "rate 8mbit mode pushout", "pushout", false);
 	check_inexact(two, "rate 8mbit mode overwrite", "one band", false);
+	check_inexact(two, "rate 8mbit", "deadline", false);
 	check_inexact(two, "rate 8mbit overhead 20 band 1 cross 10", "exponential", false);
-	check_inexact(two, "rate 8mbit mpu 64", "exponential", true);
-	check_inexact(two, "rate 8mbit bands 2 quanta 1500 1500", "weighted", true);
-	check_inexact(two, "rate 8mbit fifo", "fifo", true);
+	check_inexact(two, "rate 8mbit limit 1000 mpu 64", "exponential", true);
+	check_inexact(two, "rate 8mbit limit 1000 bands 2 quanta 1500 1500", "weighted", true);
+	check_inexact(two, "rate 8mbit limit 1000 fifo", "fifo", true);
 	check_inexact(two, "rate 8mbit limit 100000", "too long", true);
 	check_inexact(HEADER "0,,8gbit,1000,\n", "rate 8mbit", "extreme", false);
 }
 
 static void settings_without_effect(void **state)
 {
-	assert_string_equal(solve(TWO_LEVELS("3mbit"), "rate 8mbit ecn 5 band 0 cross 3 cap 100% "
-				  "band 2 cap 3 cross 1 cir 1mbit cbs 10kb"), "");
+	assert_string_equal(solve(TWO_LEVELS("3mbit"), "rate 8mbit limit 1000 ecn 5 band 0 cross 3 "
+				  "cap 100% band 2 cap 3 cross 1 cir 1mbit cbs 10kb"), "");
 }
 
 static double uneven_rate(const struct grid *grid, struct point from, struct point to)

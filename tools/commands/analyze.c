@@ -101,8 +101,6 @@ static int answer(struct request *r, int argc, char **argv, bool replays)
 			warning("these figures are for flows fitted to the capture, which may be "
 				"burstier: \"twolevel simulate\" replays it");
 		print(&p, &s, r->json);
-		if (p.unsettled && p.occupancy_method)
-			warning(UNSETTLED);
 		if (p.unsettled && !p.occupancy_method)
 			status = fail(UNSETTLED);
 		else if (r->plot)

@@ -117,14 +117,11 @@ const char *closed_form_solve(struct prediction *p, const struct traffic *traffi
 		paper.weight = allocate(paper.n + 1, sizeof(*paper.weight));
 		weigh(&paper);
 		find_losses(&paper, &sys);
-		why = why_late(&sys, config);
-	}
-	if (!why) {
 		system_report(&sys, traffic, METHOD_CLOSED_FORM, p);
 		if (paper.high + paper.low < 1 - 1e-12)
 			find_waits(&paper, sys.seconds, p);
+		free(paper.weight);
 	}
-	free(paper.weight);
 	system_free(&sys);
 	return why;
 }

@@ -94,10 +94,6 @@ static const char *check_flow(const struct model *m, const struct flow *flow,
 		return "packets can wait on standby";
 	if (config->band[flow->band].cross != TL_OFF)
 		return "there is a cross";
-	if (config->band[flow->band].deadline != TL_OFF &&
-	    config->band[flow->band].deadline / 1e6 * config->settings.rate <
-	    4.0 * m->places * large_size(&flow->size))
-		return "the deadline may act: add the words \"deadline off\"";
 	return NULL;
 }
 

@@ -242,6 +242,9 @@ void report_print(FILE *out, const struct prediction *p, const struct traffic *t
 	if (p->why_simulated)
 		fprintf(out, "\nSimulated, with 95%% intervals, where not exact: %s.\n",
 			p->why_simulated);
+	if (p->unsettled && p->occupancy_method)
+		fputs("\nSome waits are missing, as their simulation did not settle: give more --packets.\n",
+		      out);
 	for_each_bit(i, assumptions(traffic, config))
 		fprintf(out, "\n%s\n", assumption_texts[i]);
 }

@@ -73,6 +73,18 @@ static const char *solve(struct prediction *p, const struct traffic *traffic,
 	return all || !p->occupancy_method ? why : NULL;
 }
 
+static void warn_of_deadline(const struct traffic *traffic, const struct tl_config *config)
+{
+	static bool warned;
+
+	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+		if (warned || !f->color || config->band[f->band].deadline == TL_OFF)
+			continue;
+		warning("the papers' formulas leave out the deadline: add \"deadline off\", or a limit");
+		warned = true;
+	}
+}
+
 int predict(struct prediction *p, const struct traffic *traffic, const struct tl_config *config,
 	    const struct predict_options *options)
 {
@@ -82,6 +94,8 @@ int predict(struct prediction *p, const struct traffic *traffic, const struct tl
 	int status;
 
 	prediction_init(p, traffic->nr_flows);
+	if (options->method == METHOD_CLOSED_FORM || options->method == METHOD_MAXENT)
+		warn_of_deadline(traffic, config);
 	switch (options->method) {
 	case METHOD_EXACT:
 		why = solve(p, traffic, config, options);

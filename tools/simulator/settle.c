@@ -76,8 +76,15 @@ static bool has_moved(const struct lanes *lanes, struct figure queue[TL_BANDS], 
 void lanes_settle(const struct lanes *lanes, u64 first, u64 longest, const char *what,
 		  struct figure queue[TL_BANDS])
 {
-	if (fills_slowly(lanes->lane->sources, lanes->lane->link.config))
+	const struct lane *lane = lanes->lane;
+
+	if (fills_slowly(lane->sources, lane->link.config)) {
+		double load = unchecked_load(lane->sources, lane->link.config, NULL);
+
 		lanes_each(lanes, fill, NULL);
+		/* The packets that filled it came too fast to have true waits. */
+		first = fmax(first, fmin(1.1 * load * lane->link.state.pool_used, longest));
+	}
 	do {
 		lanes_run(lanes, first, what);
 		first *= 2;
