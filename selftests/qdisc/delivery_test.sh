@@ -69,7 +69,7 @@ test_sparse_flow_fares_as_under_cake()
 	case_uploads cake cubic
 	local -A cake=([mean]=${got[sparse.mean]} [worst]=${got[sparse.worst]})
 
-	case_uploads twolevel cubic fq_codel
+	case_uploads twolevel cubic "child fq_codel"
 	expect_that "${got[one.mbit]} + ${got[two.mbit]} >= 0.93 * $LINK_MBIT"
 	expect_that "${got[sparse.loss]} == 0 && ${got[sparse.mean]} <= ${cake[mean]} + 2"
 	expect_that "${got[sparse.worst]} <= ${cake[worst]} + 2"

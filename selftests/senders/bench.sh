@@ -54,6 +54,17 @@ bench_flood()
 	done
 }
 
+bench_bucket()
+{
+	local size columns=()
+
+	rig_up ${ROUND_TRIP_MS}ms
+	for size in 3kb 6kb 10kb 16kb; do
+		columns+=("cbs $size" "CBS=$size case_contract twolevel cubic")
+	done
+	compare "A contract, cubic" tcp.goodput "${columns[@]}"
+}
+
 bench_uploads()
 {
 	rig_up ${ROUND_TRIP_MS}ms
@@ -61,7 +72,7 @@ bench_uploads()
 		compare "Two uploads, $control" \
 			"one.mbit two.mbit one.rtt two.rtt sparse.loss sparse.worst voice.mean voice.worst" \
 			twolevel "case_uploads twolevel $control" \
-			"with a child" "case_uploads twolevel $control fq_codel" \
+			"with a child" "case_uploads twolevel $control 'child fq_codel'" \
 			cake "case_uploads cake $control" "htb + fq_codel" "case_uploads htb $control"
 	done
 }
@@ -70,7 +81,7 @@ bench_office()
 {
 	rig_up ${ROUND_TRIP_MS}ms
 	compare "An office" "$(echo {phones,meetings,desktop}.{loss,mean}) upload.goodput upload.rtt" \
-		"twolevel with a child" "case_office twolevel fq_codel" cake "case_office cake"
+		"twolevel with a child" "case_office twolevel 'child fq_codel'" cake "case_office cake"
 }
 
 bench_neighbours()
@@ -89,9 +100,9 @@ bench_wireguard()
 {
 	rig_up ${ROUND_TRIP_MS}ms wireguard
 	compare WireGuard "voice.mean voice.worst one.goodput two.goodput one.rtt" \
-		"twolevel on wg0" "case_wireguard twolevel wan 'overhead 74 fq_codel'" \
+		"twolevel on wg0" "case_wireguard twolevel wan 'overhead 74 child fq_codel'" \
 		"twolevel on the port" "case_wireguard twolevel port" \
-		"with a child" "case_wireguard twolevel port fq_codel" \
+		"with a child" "case_wireguard twolevel port 'child fq_codel'" \
 		"cake on the port" "case_wireguard cake port"
 }
 
@@ -99,12 +110,13 @@ bench_acks()
 {
 	rig_up ${ROUND_TRIP_MS}ms
 	compare "A slow uplink" "down.goodput up.goodput down.rtt" \
-		twolevel "case_acks twolevel" "with a child" "case_acks twolevel fq_codel" \
+		twolevel "case_acks twolevel" "with a child" "case_acks twolevel 'child fq_codel'" \
+		"with cake as the child" "case_acks twolevel 'child cake besteffort ack-filter'" \
 		cake "case_acks cake" "cake ack-filter" "case_acks 'cake ack-filter'"
 }
 
 echo "Linux $(uname -r), $SPAN s of each case"
-[ $# != 0 ] || set -- flood uploads office neighbours bond wireguard acks
+[ $# != 0 ] || set -- flood bucket uploads office neighbours bond wireguard acks
 for name; do
 	("bench_$name")
 done

@@ -41,13 +41,13 @@ htb_lines()
 {
 	htb_root "$1"
 	htb_class 10 $(($1 / 5)) "$1" 0 46
-	htb_class 20 $(($1 / 100)) "$1" 1 36
+	htb_class 20 $(($1 / 100 + 1)) "$1" 1 36
 	htb_class 30 $(($1 * CONTRACT_MBIT / LINK_MBIT)) "$1" 2 10
-	htb_class 40 $(($1 / 100)) "$1" 2
+	htb_class 40 $(($1 / 100 + 1)) "$1" 2
 }
 
-# attach QDISC KBIT [TWOLEVEL'S WORDS]: on wan, or on $DEVICE. "fq_codel" as the last
-# word is a child in band 2.
+# attach QDISC KBIT [TWOLEVEL'S WORDS]: on wan, or on $DEVICE. What follows the word
+# "child" is the child of band 2.
 attach()
 {
 	local device=${DEVICE:-wan} words=${3:-} lines
@@ -55,8 +55,8 @@ attach()
 	case $1 in
 	cake*)	lines="qdisc add dev wan root $1 bandwidth $2kbit diffserv4" ;;
 	htb)	lines=$(htb_lines "$2") ;;
-	*)	lines="qdisc add dev wan root handle 1: twolevel rate $2kbit ${words%fq_codel}"
-		[[ $words != *fq_codel ]] || lines+=$'\n'"qdisc add dev wan parent 1:3 fq_codel" ;;
+	*)	lines="qdisc add dev wan root handle 1: twolevel rate $2kbit ${words%child *}"
+		[[ $words != *child* ]] || lines+=$'\n'"qdisc add dev wan parent 1:3 ${words#*child }" ;;
 	esac
 	replace_qdisc "$device" "${lines//dev wan/dev $device}"
 }
@@ -83,11 +83,12 @@ case_committed_tcp()
 # case_contract QDISC CONTROL. The sender takes all that it can.
 case_contract()
 {
-	attach "$1" ${LINK_MBIT}000 "deadline ${DEADLINE_MS}ms band 2 cir ${CONTRACT_MBIT}mbit cbs 32kb"
+	attach "$1" ${LINK_MBIT}000 \
+		"deadline ${DEADLINE_MS}ms band 2 cir ${CONTRACT_MBIT}mbit cbs ${CBS:-32kb}"
 	run_flows $((WARM_UP + 1)) "$SPAN" "$VOICE" "$FLOOD" "tcp dscp af11 tcp $2 start 1"
 }
 
-# case_uploads QDISC CONTROL [fq_codel]
+# case_uploads QDISC CONTROL [WORDS]
 case_uploads()
 {
 	attach "$1" ${LINK_MBIT}000 "${3:-}"
