@@ -8,7 +8,8 @@
 static void prepare(const char *heading)
 {
 	const char *top = getenv("TWOLEVEL_TOP") ?: ".";
-	char *manual = strdup(run("cat %s/Documentation/recipes.md", top));
+	char *manual = strdup(run("cat %s/Documentation/recipes.md %s/Documentation/switching.md",
+				  top, top));
 	char *block = strstr(strstr(manual, heading) ?: "", "```sh\n"), scratch[256];
 	FILE *script;
 
@@ -46,11 +47,23 @@ static bool leaves_with(int offset, u8 mask, u8 value)
 TEST(uplink_with_voice)
 {
 	follow("## A home or office uplink");
-	send_packets(300, .len = 1514, .ecn = ECT_0);
+	send_packets(1200, .len = 8192);
 	send_packets(20, .dscp = EF, .len = 214);
-	expect(counters(2, EXCESS).refused_threshold && counters(2, EXCESS).marked);
-	expect_equal(counters(0, COMMITTED).offered_packets, 20);
-	expect_equal(counters(0, COMMITTED).refused_threshold, 0);
+	sleep_until(clock_seconds() + 0.02);
+	/* The child holds more than the qdisc's own buffer would, and voice has passed it. */
+	expect(counters(2, EXCESS).backlog_packets > 800);
+	expect_equal(counters(0, COMMITTED).sent_packets, 20);
+}
+
+TEST(slow_dsl_uplink)
+{
+	struct departure first, second;
+
+	follow("## A slow DSL uplink");
+	send_packets(2, .len = 1514);
+	expect(receive(&first, 1) && receive(&second, 1));
+	/* PPPoE makes 1532 bytes of it, which take 32 cells. */
+	expect_near(second.time - first.time, 32 * 53 * 8e-6, 0.3e-3);
 }
 
 TEST(providers_edge)
@@ -109,9 +122,17 @@ TEST(multiqueue_card)
 	expect_equal(totals()->queues, 4);
 }
 
+TEST(from_a_switch)
+{
+	follow("## From a switch");
+	lands(0, COMMITTED, .tags = 1, .tci = 0xa001);
+	lands(1, COMMITTED, .tags = 1, .tci = 0x6001);
+	lands(1, EXCESS, .tags = 1, .tci = 0x7001);
+}
+
 TEST(from_prio_and_gred)
 {
-	prepare("## Moving from prio and gred");
+	prepare("## From prio and gred");
 	run_batch("qdisc add dev eth0 root handle 10: tbf rate 100mbit burst 16kb limit 1mb\n"
 		  "qdisc add dev eth0 parent 10:1 handle 20: prio\n"
 		  "qdisc add dev eth0 parent 20:1 gred setup vqs 3 default 0\n");
