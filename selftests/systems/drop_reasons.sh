@@ -11,7 +11,7 @@ tracing=/sys/kernel/tracing
 trace()
 {
 	add_sink 1
-	tc qdisc add dev d0 root twolevel rate 8kbit mpu 10000 "$@"
+	tc qdisc add dev d0 root twolevel rate 8kbit overhead 9900 "$@"
 	mountpoint -q $tracing || mount -t tracefs none $tracing
 	echo 1 >$tracing/events/qdisc/qdisc_drop/enable
 	: >$tracing/trace
@@ -38,14 +38,19 @@ test_eviction_is_congested()
 	expect_equal "$(reasons)" "2 CONGESTED 1 OVERLIMIT"
 }
 
-# The last packet is never expired.
+# The last packet is never expired. A drop at dequeue is traced as skb:kfree_skb, by number.
 test_expiry_is_congested()
 {
+	local congested
+
 	trace limit 10 deadline 1s
+	congested=$(grep -oE '[0-9]+, "CONGESTED"' $tracing/events/qdisc/qdisc_drop/format)
+	echo "reason == ${congested%,*}" >$tracing/events/skb/kfree_skb/filter
+	echo 1 >$tracing/events/skb/kfree_skb/enable
 	send 4 100
 	pause 15
 	expect_equal "$(root_qdisc '.bands[2].excess.expired')" 3
-	expect_equal "$(reasons)" "3 CONGESTED"
+	expect_equal "$(grep -c ' kfree_skb: ' $tracing/trace)" 3
 }
 
 run_tests "$@"

@@ -23,7 +23,7 @@ $(RELEASES:%=test-%): test-%:
 test-unstable: test-drop-reasons
 
 test-drop-reasons:
-	$(in_debian) unstable make deps userspace deps_goals=test
+	$(in_debian) unstable make -s deps userspace deps_goals=test
 	@$(in_debian) unstable selftests/vm/run.sh selftests/systems/drop_reasons.sh | selftests/count.sh
 
 # apt first provides what another distribution's packages would.
