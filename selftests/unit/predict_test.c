@@ -109,8 +109,9 @@ static void test_exact_only_if_the_deadline_does_nothing(void **state)
 
 	for (int ms = 50; ms <= 3200; ms *= 4) {
 		struct tl_text words = text_of(LINK "limit 30 deadline %dms", ms);
-		bool acts = run_on(given(table, words.s), METHOD_SIMULATED)->flow[1].loss.value != loss;
-		bool is_exact = run(table, words.s)->flow[1].loss.method == METHOD_EXACT;
+		const struct scenario *s = given(table, words.s);
+		bool acts = run_on(s, METHOD_SIMULATED)->flow[1].loss.value != loss;
+		bool is_exact = run_on(s, METHOD_NONE)->flow[1].loss.method == METHOD_EXACT;
 
 		assert_false(acts && is_exact);
 		acted += acts;

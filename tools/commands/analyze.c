@@ -98,8 +98,8 @@ static int answer(struct request *r, int argc, char **argv, bool replays)
 	status = predict(&p, &s.traffic, &s.config, &r->options);
 	if (!status) {
 		if (s.traffic.capture && !replays)
-			warning("these figures are for flows fitted to the capture, which may be "
-				"burstier: \"twolevel simulate\" replays it");
+			warning("these figures are for flows fitted to the capture: "
+				"\"twolevel fit\" says how well, and \"twolevel simulate\" replays it");
 		print(&p, &s, r->json);
 		if (p.unsettled && !p.occupancy_method)
 			status = fail(UNSETTLED);

@@ -134,7 +134,9 @@ static int follow_pcps(struct scenario *s)
 		first++;
 	if (first == end || tl_names(&s->request, TCA_TWOLEVEL_CLASSIFY) || s->request.nr_map)
 		return 0;
-	return configure(&s->config, NULL, ARRAY_SIZE(words), words, &err) ? fail("%s", err.text) : 0;
+	if (configure(&s->config, NULL, ARRAY_SIZE(words), words, &err))
+		return fail("%s", err.text);
+	return 0;
 }
 
 static int read_arguments(struct scenario *s, const struct origin *origin, int argc, char **argv)

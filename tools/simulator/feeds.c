@@ -115,7 +115,9 @@ void feeds_init(struct lane *lane)
 	if (lane->sources->nr > lane->sources->nr_finite)
 		lane->greedy = lane_add_feed(lane, sizeof(struct feed), next_floods, INFINITY);
 	for (u32 i = lane->sources->nr_finite; i < lane->sources->nr; i++) {
-		lane->link.tally.flow[i].committed_only = lane->sources->source[i].flow->contract.cir;
+		const struct flow *flow = lane->sources->source[i].flow;
+
+		lane->link.tally.flow[i].committed_only = flow->contract.cir;
 		if (lane->link.fair)
 			child_expect_flood(&lane->link, i);
 	}

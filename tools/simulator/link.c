@@ -6,6 +6,8 @@
 /* Below this a double still tells a picosecond. */
 #define REWIND_AFTER	1e12
 
+#define CHUNK_BYTES	(CHUNK_PACKETS * sizeof(struct packet))
+
 void link_init(struct link *link, const struct tl_config *config, u32 nr_flows)
 {
 	memset(link, 0, sizeof(*link));
@@ -54,7 +56,7 @@ static struct packet *new_packet(struct link *link)
 		return NULL;
 	if (index / CHUNK_PACKETS == link->nr_chunks) {
 		link->chunk = resize(link->chunk, (link->nr_chunks + 1) * sizeof(void *));
-		link->chunk[link->nr_chunks++] = resize(NULL, CHUNK_PACKETS * sizeof(struct packet));
+		link->chunk[link->nr_chunks++] = resize(NULL, CHUNK_BYTES);
 	}
 	link->state.pool_used++;
 	return link->chunk[index / CHUNK_PACKETS] + index % CHUNK_PACKETS;

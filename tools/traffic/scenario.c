@@ -28,10 +28,11 @@ int configure(struct tl_config *config, struct tl_settings *request, int argc, c
 /* A rate of bytes, and its bucket: as given, or else a round trip's worth. */
 static void add_bucket(u64 *rate, u32 *size, double bits, double given, const struct flow *flow)
 {
-	double usual = fmax(bits / 8 * DEFAULT_RTT, 2 * fmax(large_size(&flow->size), ETH_FRAME_LEN));
+	double packet = fmax(large_size(&flow->size), ETH_FRAME_LEN);
 
 	*rate += ceil(bits / 8);
-	*size = fmin(*size + (given ?: usual), TC_TWOLEVEL_MAX_BYTES);
+	*size = fmin(*size + (given ?: fmax(bits / 8 * DEFAULT_RTT, 2 * packet)),
+		     TC_TWOLEVEL_MAX_BYTES);
 }
 
 int meter_contracts(struct tl_config *config, const struct traffic *traffic, struct tl_error *err)
