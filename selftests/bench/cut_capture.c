@@ -25,7 +25,9 @@ static void cut(pcap_dumper_t *out, const char *path, double from, double to, u8
 		errx(2, "%s", error.text);
 	for (struct capture_player player = { capture }; capture_next(&player, &packet);) {
 		u64 ns = packet.time - (u64)(from * NSEC_PER_SEC);
-		struct pcap_pkthdr header = { { ns / NSEC_PER_SEC, ns % NSEC_PER_SEC }, sizeof(frame) };
+		struct pcap_pkthdr header = {
+			{ ns / NSEC_PER_SEC, ns % NSEC_PER_SEC }, sizeof(frame)
+		};
 
 		if (packet.time < from * NSEC_PER_SEC || packet.time >= to * NSEC_PER_SEC)
 			continue;

@@ -175,6 +175,12 @@ parts=("${@:2}")
 [ $# -gt 1 ] || parts=(fifo classes halves fit)
 for part in "${parts[@]}"; do
 	rm -f ratios.*
-	"bench_$part"
+	case $part in
+	fifo) bench_fifo ;;
+	classes) bench_classes ;;
+	halves) bench_halves ;;
+	fit) bench_fit ;;
+	*) echo "there is no part \"$part\"" >&2; exit 2 ;;
+	esac
 done
 exit "$missed"

@@ -117,15 +117,16 @@ static struct flow fit(struct source source)
 	capture_fit(capture, &config, &traffic, &found);
 	assert_int_equal(traffic.nr_flows, 1);
 	assert_int_equal(found.flow->packets, source.packets);
-	assert_float_equal(traffic.flow->size.mean, (double)found.flow->bytes / source.packets, 0.5);
+	assert_float_equal(traffic.flow->size.mean, 1.0 * found.flow->bytes / source.packets, 0.5);
 	return *traffic.flow;
 }
 
 /* By the qdisc's own rules: of the capture if @of has one, else of its flow. */
 static double loss_in_fifo(const struct traffic *of, double load, u32 limit)
 {
-	struct tl_text rate = text_of("%.0fbit", of->flow->rate / load), room = text_of("%u", limit);
-	char *words[] = { "rate", rate.s, "limit", room.s };
+	struct tl_text rate = text_of("%.0fbit", of->flow->rate / load);
+	struct tl_text room = text_of("%u", limit);
+	char * const words[] = { "rate", rate.s, "limit", room.s };
 	struct simulation how = { .packets = 500000, .plain = true };
 	struct tl_config config = {};
 	struct prediction p = {};
@@ -157,8 +158,9 @@ static void poisson_packets_have_no_burst(void **state)
 /* These captures last from 30 ms to 8 hours. */
 static void bursts_are_found_at_any_rate(void **state)
 {
-	for (int rate = 1; rate <= 1000000; rate *= 100) {
-		struct flow flow = fit((struct source){ 120000, size_200, in_bursts, 1.0 / rate, 4 });
+	for (long rate = 1; rate <= 1000000; rate *= 100) {
+		struct source source = { 120000, size_200, in_bursts, 1.0 / rate, 4 };
+		struct flow flow = fit(source);
 
 		assert_near(flow.rate, rate * 4.0 * 200 * 8, 0.03);
 		assert_near(flow.burst, 4, 0.1);
@@ -229,11 +231,12 @@ static void the_fluid_loses_what_the_simulator_does(void **state)
 		.rate = 8 * 1000, .size = { 1000, 0, 1, { { 1000, 1 } } }, .burst = 1,
 		.nr_spells = 3, .spell = { { 0.2, 60, 0.5 }, { 1, 20, 0.4 }, { 5, 10, 0.1 } },
 	};
+	static const double loads[] = { 0.4, 0.8, 0.9999999 };
 	struct fluid fluid;
 
 	/* At the last load, the middle kind goes all but as fast as the link. */
 	for (int i = 0; i < 3; i++) {
-		double load = (double[]){ 0.4, 0.8, 0.9999999 }[i];
+		double load = loads[i];
 
 		fluid_init(&fluid, flow.spell, load);
 		for (u32 limit = 10; limit <= 40; limit *= 4)
@@ -286,9 +289,9 @@ static void the_spool_puts_any_order_right(void **state)
 
 		for (u64 i = 0; i < NR; i++) {
 			u64 stamps[] = { i ? ((i - 1) ^ 5) + 1 : 0, 2 * i % NR, PRIME * i % NR };
+			struct record record = { stamps[way], ~stamps[way] };
 
-			assert_int_equal(spool_add(&spool, (struct record){ stamps[way],
-									    ~stamps[way] }, &err), 0);
+			assert_int_equal(spool_add(&spool, record, &err), 0);
 		}
 		spool_finish(&spool);
 		for (; spool_next(&reader, &got); next++)

@@ -29,10 +29,12 @@
 union packed {
 	u64 data;
 	struct {
-		u64 len:21, key:9, tap:TAP_BITS, link_len:6, header_len:7;
+		u64 len:21, key:9, tap:13, link_len:6, header_len:7;
 		u64 wrapping:8;		/* how much longer it was recorded */
 	};
 };
+
+_Static_assert(MAX_TAPS <= 1 << 13 && TL_MAP_SIZE <= 1 << 9, "a field is too narrow");
 
 struct capture {
 	struct capture_counts counts;
@@ -103,7 +105,7 @@ static int read_frames(struct capture *capture, struct dump *dump,
 		odd->frames[verdict]++;
 		if (verdict == UNKNOWN_LINK)
 			odd->unknown_link = frame.link_type;
-		if (verdict > ENCRYPTED)
+		if (verdict > SEALED)
 			continue;
 		if (unlikely(!frame.len || frame.len > LONGEST_PACKET))
 			return tl_fail(err, "%s is damaged: packet %llu claims to be %u bytes long",
@@ -187,6 +189,8 @@ static bool is_jump(const struct capture_player *player, u64 stamp)
 {
 	const struct capture *capture = player->capture;
 	u64 silence = stamp - player->stamp, all = capture->counts.packets;
+	u64 span = max(capture->first_stamp, capture->last_stamp) -
+		   min(capture->first_stamp, capture->last_stamp);
 	u64 few = all / PACKETS_PER_STRAY + 1;
 	bool before = stamp <= capture->first_stamp, after = player->stamp >= capture->last_stamp;
 
@@ -196,7 +200,7 @@ static bool is_jump(const struct capture_player *player, u64 stamp)
 				   player->stamp == capture->last_stamp))
 		return true;
 	return ((before && player->packets <= few) || (after && all - player->packets <= few)) &&
-	       silence / STRAY_GAPS > llabs((s64)(capture->last_stamp - capture->first_stamp)) / all;
+	       silence / STRAY_GAPS > span / all;
 }
 
 bool capture_next(struct capture_player *player, struct capture_packet *packet)
@@ -279,9 +283,9 @@ static void warn_of_frames(const struct capture *capture, const struct tl_settin
 	if (odd->frames[RADIO_ONLY])
 		complain("leaving out %llu radio frames that carry no new data",
 			 odd->frames[RADIO_ONLY]);
-	if (odd->frames[ENCRYPTED])
+	if (odd->frames[SEALED])
 		warning("%llu packets are encrypted, and count as \"other\"",
-			odd->frames[ENCRYPTED]);
+			odd->frames[SEALED]);
 	if (odd->giants)
 		warning("giant packets: %llu, of up to %u bytes. They are taken to be merged from "
 			"segments of %u, and split as the qdisc would: --mtu gives another size",
@@ -308,7 +312,7 @@ static int take_in(struct capture *capture, struct dump *dump, const struct tl_s
 		return tl_fail(err, "%s: the link type is %s, not Ethernet, Linux cooked, raw IP "
 			       "or 802.11", input->name,
 			       pcap_datalink_val_to_description_or_dlt(odd->unknown_link));
-	if (!odd->frames[DECODED] && !odd->frames[ENCRYPTED])
+	if (!odd->frames[DECODED] && !odd->frames[SEALED])
 		return tl_fail(err, "%s holds no packets%s", input->name, !dump->frames ? "" :
 			       ": its link type is 802.11, and no frame carries data");
 	if (taps_choose(capture->taps, input->name, err))

@@ -103,7 +103,7 @@ static enum verdict read_wifi(struct decoder *decoder, const struct dumped *fram
 	link->trailer_len = radio & RADIO_HAS_FCS ? FCS_LEN : 0;
 	if (flags & WIFI_PROTECTED) {
 		link->trailer_len += 2 * CCMP_LEN;
-		return ENCRYPTED;
+		return SEALED;
 	}
 	link->len += aggregate ? ETH_HLEN : 0;
 	link->protocol_at = link->len - 2;

@@ -3,13 +3,13 @@
 #ifndef _TWOLEVEL_DECODE_H
 #define _TWOLEVEL_DECODE_H
 
-#include "dump.h"
+#include "dumped.h"
 #include "kernel/frame.h"
 
 enum verdict {
 	DECODED,
-	ENCRYPTED,		/* decoded, but its marks cannot be read */
-	RADIO_ONLY,		/* no qdisc sees it: a beacon, an acknowledgement, a retry */
+	SEALED,			/* encrypted, so that its marks cannot be read */
+	RADIO_ONLY,		/* no qdisc sees it: a beacon, an acknowledgment, a retry */
 	UNKNOWN_LINK,
 	VERDICTS
 };

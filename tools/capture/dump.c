@@ -2,6 +2,7 @@
 #include <byteswap.h>
 #include <pcap/pcap.h>
 
+#include "dump.h"
 #include "pcapng.h"
 
 bool is_capture(const struct input *input)

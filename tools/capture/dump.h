@@ -3,26 +3,8 @@
 #ifndef _TWOLEVEL_DUMP_H
 #define _TWOLEVEL_DUMP_H
 
+#include "dumped.h"
 #include "input.h"
-
-enum direction { DIRECTION_UNKNOWN, DIRECTION_IN, DIRECTION_OUT, DIRECTIONS };
-
-/* Where a frame was seen. */
-struct place {
-	u32 interface;		/* pcapng's number for it, or the kernel's */
-	bool is_ifindex;	/* the kernel's */
-	const char *name;	/* of the interface, or NULL */
-	enum direction direction;
-};
-
-/* What it points to lasts until the next is read. */
-struct dumped {
-	u64 stamp;		/* ns */
-	const u8 *bytes;
-	u32 kept, len;		/* bytes in the file, and on the wire */
-	int link_type;
-	struct place place;
-};
 
 /* Starts zeroed but for @input. */
 struct dump {

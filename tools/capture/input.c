@@ -100,7 +100,7 @@ static ssize_t read_unpacked(void *stream, char *to, size_t len)
 
 	if (s->unpacked)
 		unpack(s);
-	if (!s->left) {
+	if (!s->unpacked || !s->left) {
 		s->unpacked = NULL;
 		return s->input.error ? -1 : 0;
 	}

@@ -2,7 +2,9 @@
 #ifndef _TWOLEVEL_PCAPNG_H
 #define _TWOLEVEL_PCAPNG_H
 
-#include "dump.h"
+#include <stdio.h>
+
+#include "dumped.h"
 
 #define PCAPNG_MAGIC	0x0a0d0d0a
 

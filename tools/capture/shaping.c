@@ -22,7 +22,7 @@ void shaping_add(struct shaping *s, u64 time, u32 len)
 	if (s->packets == STRETCH_PACKETS) {
 		double ns = time - s->began;
 		double bin = BINS_PER_E * log(s->bytes * (NSEC_PER_SEC / fmax(ns, 1)));
-		struct stretches *like = &s->by_rate[(int)clamp_t(double, bin, 0, SHAPING_BINS - 1)];
+		struct stretches *like = &s->by_rate[clamp_t(int, bin, 0, SHAPING_BINS - 1)];
 
 		like->nr++;
 		like->bytes += s->bytes;

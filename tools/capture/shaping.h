@@ -20,7 +20,7 @@ struct shaping {
 /* Packets come in order of @time, in ns from 0. */
 void shaping_add(struct shaping *shaping, u64 time, u32 len);
 
-/* The bit/s of a ceiling that the traffic stays at for long, or 0; and for what share of the time. */
+/* The bit/s of a ceiling that the traffic stays at for a long @share of the time, or 0. */
 double shaping_ceiling(const struct shaping *shaping, double *share);
 
 #endif /* _TWOLEVEL_SHAPING_H */

@@ -4,9 +4,9 @@
 #define _TWOLEVEL_TAPS_H
 
 #include "decode.h"
+#include "tc/error.h"
 
-#define TAP_BITS	13
-#define MAX_TAPS	(1 << TAP_BITS)
+#define MAX_TAPS	8192
 
 /* @direction and @interfaces are what the user gave, or NULL. May return NULL. */
 struct taps *taps_new(const char *direction, const char *interfaces, struct tl_error *err);

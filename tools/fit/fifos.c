@@ -64,7 +64,8 @@ void fifos_offer(struct fifos *fifos, double time, double len)
 			}
 			*start = max(earliest, fifo->free_at);
 			fifo->free_at = *start + service;
-			fifo->oldest = fifo->oldest + 1 < fifo_limit(load, limit) ? fifo->oldest + 1 : 0;
+			if (++fifo->oldest == fifo_limit(load, limit))
+				fifo->oldest = 0;
 			all_free_at = max(all_free_at, fifo->free_at);
 		}
 		speed->all_free_at = all_free_at;

@@ -302,7 +302,8 @@ void fit_spells(const struct evidence *seen, struct flow *flow, struct losses *m
 	p.function = (gsl_multifit_nlinear_fdf){
 		.f = find_residuals, .n = RESIDUALS, .p = PARAMETERS, .params = &p,
 	};
-	p.work = gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &how, RESIDUALS, PARAMETERS);
+	p.work = gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &how, RESIDUALS,
+					    PARAMETERS);
 	/* A start that leads nowhere must not end the helper. */
 	handler = gsl_set_error_handler_off();
 	search(&p, model);

@@ -68,6 +68,7 @@ static void add_reading(struct sums *sums, double t, double n, double b, bool cl
 static int keep_reading(struct measurement *m, const struct totals *growth, double t, double time,
 			struct tl_error *err)
 {
+	const union offered end = { .class = NO_CLASS };
 	struct record record = { time * NSEC_PER_SEC };
 	u32 band, color;
 
@@ -87,7 +88,7 @@ static int keep_reading(struct measurement *m, const struct totals *growth, doub
 		if (offered.packets && spool_add(&m->spool, record, err))
 			return -1;
 	}
-	record.data = (union offered){ .class = NO_CLASS }.data;
+	record.data = end.data;
 	return spool_add(&m->spool, record, err);
 }
 

@@ -46,17 +46,14 @@ static struct tl_text percent(double loss)
 
 static void print_flow(FILE *out, const struct flow *flow, const struct flow_fit *fit)
 {
-	fprintf(out, "\n%s: %s", flow->name, model_name(flow));
-	if (!fit->seen.packets) {
-		fprintf(out, ", from only %llu packets: too few to check\n", fit->packets);
-		return;
-	}
+	fprintf(out, "%s: %s", flow->name, model_name(flow));
 	if (!fit->median_ratio) {
 		fputs("; replay loses next to nothing at any load\n", out);
 		return;
 	}
-	fprintf(out, ", typically within %.2fx of replay, and at worst %.3gx%s\n", fit->median_ratio,
-		fit->worst_ratio, fit->median_ratio > POOR_RATIO ? ": a poor fit" : "");
+	fprintf(out, ", typically within %.2fx of replay, and at worst %.3gx%s\n",
+		fit->median_ratio, fit->worst_ratio,
+		fit->median_ratio > POOR_RATIO ? ": a poor fit" : "");
 	for (size_t i = 0; i < ARRAY_SIZE(shown_loads); i++) {
 		fprintf(out, "  load %-4g", fifo_loads[shown_loads[i]]);
 		for (size_t j = 0; j < ARRAY_SIZE(shown_limits); j++)
@@ -69,11 +66,11 @@ static void print_flow(FILE *out, const struct flow *flow, const struct flow_fit
 
 void fit_print_losses(FILE *out, const struct traffic *traffic, const struct fit *fit)
 {
-	bool any = false;
+	int checked = 0;
 
 	for (int i = 0; i < traffic->nr_flows; i++)
-		any |= fit->flow[i].seen.packets > 0;
-	if (!any)
+		checked += fit->flow[i].seen.packets > 0;
+	if (!checked)
 		return;
 	fprintf(out, "What each flow loses alone in a FIFO:\n%11s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(shown_limits); j++)
@@ -81,8 +78,17 @@ void fit_print_losses(FILE *out, const struct traffic *traffic, const struct fit
 	fprintf(out, "\n%11s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(shown_limits); j++)
 		fprintf(out, "%17s", "model replay");
+	fputc('\n', out);
 	for (int i = 0; i < traffic->nr_flows; i++)
-		print_flow(out, &traffic->flow[i], &fit->flow[i]);
+		if (fit->flow[i].seen.packets)
+			print_flow(out, &traffic->flow[i], &fit->flow[i]);
+	if (checked == traffic->nr_flows)
+		return;
+	fputs("Too few packets to check:", out);
+	for (int i = 0; i < traffic->nr_flows; i++)
+		if (!fit->flow[i].seen.packets)
+			fprintf(out, " %s", traffic->flow[i].name);
+	fputc('\n', out);
 }
 
 static void add_curve(struct panel *panel, int load, const double *loss, bool replayed)
@@ -126,6 +132,13 @@ int fit_plot(const char *path, const struct traffic *traffic, const struct fit *
 	return chart_save(&chart, path);
 }
 
+static json_t *cell_json(const struct flow_fit *fit, int load, int limit)
+{
+	return json_pack("{sf,si,sf,sf}", "load", fifo_loads[load],
+			 "limit", fifo_limit(load, limit), "model", fit->model.at[load][limit],
+			 "replay", fit->seen.lost.at[load][limit]);
+}
+
 static json_t *check_json(const struct flow_fit *fit)
 {
 	json_t *cells;
@@ -135,11 +148,7 @@ static json_t *check_json(const struct flow_fit *fit)
 	cells = json_array();
 	for (int load = 0; load < FIFO_LOADS; load++)
 		for (int limit = 0; limit < FIFO_LIMITS; limit++)
-			json_array_append_new(cells, json_pack("{sf,si,sf,sf}",
-					      "load", fifo_loads[load],
-					      "limit", fifo_limit(load, limit),
-					      "model", fit->model.at[load][limit],
-					      "replay", fit->seen.lost.at[load][limit]));
+			json_array_append_new(cells, cell_json(fit, load, limit));
 	return json_pack("{so?,so?,so}",
 			 "median_ratio", fit->median_ratio ? json_real(fit->median_ratio) : NULL,
 			 "worst_ratio", fit->median_ratio ? json_real(fit->worst_ratio) : NULL,
@@ -155,7 +164,8 @@ static json_t *flow_json(const struct flow *flow, const struct flow_fit *fit)
 						       "share", flow->size.mix[i].share));
 	for (const struct spell *s = flow->spell; s < flow->spell + flow->nr_spells; s++)
 		json_array_append_new(spells, json_pack("{sf,sf,sf}", "multiple", s->multiple,
-							"duration", s->duration, "share", s->share));
+							"duration", s->duration,
+							"share", s->share));
 	return json_pack("{ss,so?,si,ss,sf,sf,so,sf,sI,sI,ss,so,so?}", "name", flow->name,
 			 "dscp", flow->dscp < 0 ? NULL : json_integer(flow->dscp),
 			 "band", flow->band, "color", tl_color_names[flow->color],
