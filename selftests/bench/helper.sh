@@ -43,7 +43,7 @@ bench_exact()
 # bench_recommend NAME METHOD RUNS MOST_SECONDS
 bench_recommend()
 {
-	measure "$3" twolevel recommend --json table.csv rate 100mbit
+	measure "$3" twolevel recommend --least --json table.csv rate 100mbit
 	expect ".method == \"$2\""
 	row "recommend, $2: $1 (limit $(jq .limit out))" "$seconds" s '<' "$4"
 }

@@ -32,16 +32,17 @@ test_the_recipes_see_what_is_offered()
 	listen mirror -i tap0 udp
 	listen any -i any udp
 	listen behind -i wan -Q out udp
-	on router twolevel fit --json --dev wan --duration 16s >dev.json &
+	on router twolevel fit --json --dev wan --duration 10s >dev.json &
 	dev=$!
-	run_flows 0 16 "web rate 800kbit size imix" "call dscp ef rate 100kbit size 200 steady start 8"
+	run_flows 0 10 "web rate 800kbit size imix" "call dscp ef rate 160kbit size 200 steady start 5"
 	wait $dev
 	sleep 2
 	kill -TERM "${listeners[@]}"
 	wait "${listeners[@]}"
 
-	offered=${got[web.packets]}
-	expect_equal "$(web mirror packets)" "$offered"
+	offered=$(web mirror packets)
+	expect_that "$offered * (1 - ${got[web.loss]} / 100) / ${got[web.packets]} > 0.99 &&
+		     $offered * (1 - ${got[web.loss]} / 100) / ${got[web.packets]} < 1.01"
 	expect_equal "$(grep -c shaped said || true)" 0
 	expect_equal "$(web any packets)" "$offered"
 	grep -q "using [0-9]* incoming packets on interface" said

@@ -303,6 +303,7 @@ static int take_in(struct capture *capture, struct dump *dump, const struct tl_s
 
 	if (read_frames(capture, dump, settings, odd, err))
 		return -1;
+	capture->counts.interrupted = input->interrupted;
 	if (input->interrupted)
 		complain("interrupted: using the %llu packets so far", dump->frames);
 	else if (input->cut_off)

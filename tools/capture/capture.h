@@ -26,6 +26,7 @@ struct capture_mark {
 struct capture_counts {
 	u64 ns;			/* from the first packet to the last; never 0 */
 	u64 packets, bytes;
+	bool interrupted;	/* Ctrl-C ended it */
 	u32 nr_marks;
 	struct capture_mark mark[TL_MAP_SIZE];	/* in order of key */
 };
