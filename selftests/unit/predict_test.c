@@ -144,6 +144,15 @@ static void test_child(void **state)
 	assert_true(p->flow[2].loss.method == METHOD_BOUND && p->flow[3].wait.value < 1e-3);
 }
 
+/* An arrival finds half of the packet on the link left, and long packets are there longer. */
+static void test_tcp_keeps_its_sizes(void **state)
+{
+	const struct prediction *p = run(HEAD "0,committed,40kbit,50,,\n1,excess,tcp,100:1/1500:1,,\n",
+					 LINK "limit 30kb");
+
+	assert_near(p->flow[0].wait.value, (100 * 100 + 1500 * 1500) / 1600.0 / 2 * 1e-6, 0.05);
+}
+
 /* 1,000 bytes and 32 of overhead take 22 cells, or 17 more bytes under PTM. */
 static void test_cells(void **state)
 {
@@ -181,6 +190,7 @@ int main(void)
 		cmocka_unit_test(test_exact_only_if_the_deadline_does_nothing),
 		cmocka_unit_test(test_an_unknown_setting_is_simulated),
 		cmocka_unit_test(test_child),
+		cmocka_unit_test(test_tcp_keeps_its_sizes),
 		cmocka_unit_test(test_cells),
 		cmocka_unit_test(test_a_deep_buffer_settles),
 	};

@@ -35,6 +35,26 @@ void offer_one(struct lane *lane, const struct source *source)
 	lane->work++;
 }
 
+struct floods {
+	struct feed feed;
+	double refused[];	/* by flood: the size of a packet that it will offer again, or 0 */
+};
+
+/* TCP and customers keep to their sizes. If each refused packet made way for a
+ * smaller, the link would carry only the smallest, and waits would seem short.
+ */
+static bool offer_flood(struct lane *lane, u32 index, bool small)
+{
+	const struct source *flood = &lane->sources->source[lane->sources->nr_finite + index];
+	double *size = &((struct floods *)lane->greedy)->refused[index];
+
+	if (!flood->flow->sold && !flood->flow->tcp)
+		return offer(lane, flood, small ? flood->small : draw_size(flood, &lane->random));
+	*size = *size ?: draw_size(flood, &lane->random);
+	*size = offer(lane, flood, *size) ? 0 : fmax(*size, 1);
+	return !*size;
+}
+
 /* The floods take turns, from any one on, until each has been refused. */
 static void offer_floods(struct lane *lane, bool small)
 {
@@ -43,9 +63,7 @@ static void offer_floods(struct lane *lane, bool small)
 	u32 turn = nr > 1 ? random_bits(&lane->random) % nr : 0;
 
 	for (u32 refused = 0; refused < nr; turn = turn + 1 < nr ? turn + 1 : 0) {
-		const struct source *flood = &s->source[s->nr_finite + turn];
-
-		if (offer(lane, flood, small ? flood->small : draw_size(flood, &lane->random))) {
+		if (offer_flood(lane, turn, small)) {
 			lane->work++;
 			refused = 0;
 		} else {
@@ -111,9 +129,12 @@ static void next_of_bursts(struct feed *feed, struct lane *lane)
 
 void feeds_init(struct lane *lane)
 {
+	size_t floods = lane->sources->nr - lane->sources->nr_finite;
+
 	lane->bursts = lane_add_feed(lane, sizeof(*lane->bursts), next_of_bursts, AT_ONCE);
-	if (lane->sources->nr > lane->sources->nr_finite)
-		lane->greedy = lane_add_feed(lane, sizeof(struct feed), next_floods, INFINITY);
+	if (floods)
+		lane->greedy = lane_add_feed(lane, sizeof(struct floods) + floods * sizeof(double),
+					     next_floods, INFINITY);
 	for (u32 i = lane->sources->nr_finite; i < lane->sources->nr; i++) {
 		const struct flow *flow = lane->sources->source[i].flow;
 
