@@ -3,7 +3,7 @@
 obj-m := sch_twolevel.o
 sch_twolevel-y := $(addprefix kernel/,main.o enqueue.o dequeue.o classify.o gso.o mark.o child.o \
 				      parents.o options.o stats.o \
-				      buffer.o config.o settings.o map.o frame.o)
+				      buffer.o config.o warnings.o settings.o map.o frame.o)
 
 # Stable kernels carry backports, so kernel/compat.h goes by these and not by version.
 tl_probe = $(shell grep -qsw $(2) $(srctree)/include/$(1) && echo -DHAVE_$(3))

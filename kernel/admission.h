@@ -17,7 +17,7 @@
 
 #include "queues.h"
 
-static inline bool tl_is_crossed(const struct tl_buffer *buf, u32 class)
+static inline bool tl_is_crossed(const struct tl_buffer *buf, unsigned long class)
 {
 	u32 lower;
 
@@ -31,7 +31,7 @@ static inline bool tl_is_crossed(const struct tl_buffer *buf, u32 class)
 }
 
 /* What is left of the class's share of its band's cap. */
-static inline u32 tl_room_under_cap(const struct tl_buffer *buf, u32 class)
+static inline u32 tl_room_under_cap(const struct tl_buffer *buf, unsigned long class)
 {
 	u32 held, cap = buf->config->band[tl_band_of(class)].cap[tl_color_of(class)];
 	u64 band = TL_BAND_CLASSES(tl_band_of(class));
@@ -43,7 +43,7 @@ static inline u32 tl_room_under_cap(const struct tl_buffer *buf, u32 class)
 }
 
 /* The largest arrival that its threshold and its cap would now let in. */
-static inline u32 tl_buffer_room(const struct tl_buffer *buf, u32 class)
+static inline u32 tl_buffer_room(const struct tl_buffer *buf, unsigned long class)
 {
 	u32 threshold = buf->class[class].threshold;
 	u32 room = threshold - min(threshold, buf->safe);
@@ -52,7 +52,7 @@ static inline u32 tl_buffer_room(const struct tl_buffer *buf, u32 class)
 }
 
 /* Frees @need from worse colors, if they hold that much. */
-static __always_inline bool tl_push_out(struct tl_buffer *buf, u32 class, s64 need)
+static __always_inline bool tl_push_out(struct tl_buffer *buf, unsigned long class, s64 need)
 {
 	/* Any one packet is enough for a limit in packets. */
 	if (buf->bytes ? tl_safe_in(buf, tl_worse_classes(class)) < need :
@@ -66,16 +66,21 @@ static __always_inline bool tl_push_out(struct tl_buffer *buf, u32 class, s64 ne
 
 static __always_inline void tl_overwrite(struct tl_buffer *buf, u64 classes, s64 size)
 {
-	while (size > 0 && (buf->waiting & classes))
+	while (buf->waiting & classes) {
 		size -= tl_evict_standby(buf, tl_worst_class(buf->waiting & classes));
+		if (size <= 0)
+			break;
+	}
 }
 
-static __always_inline bool tl_fits_standby(const struct tl_buffer *buf, u32 class, u64 size)
+static __always_inline bool tl_fits_standby(const struct tl_buffer *buf,
+					    unsigned long class, u64 size)
 {
 	u32 room = buf->class[TL_CLASS(tl_band_of(class), TC_TWOLEVEL_COMMITTED)].threshold;
-	u32 ahead = buf->standby - tl_standby_in(buf, tl_worse_classes(class));
+	u64 all = size + buf->safe + buf->standby;
 
-	return tl_color_of(class) != TC_TWOLEVEL_COMMITTED && size + buf->safe + ahead <= room;
+	return tl_color_of(class) != TC_TWOLEVEL_COMMITTED &&
+	       (all <= room || all - tl_standby_in(buf, tl_worse_classes(class)) <= room);
 }
 
 static inline void tl_count_offer(struct tl_class *c, u32 len)
@@ -85,34 +90,51 @@ static inline void tl_count_offer(struct tl_class *c, u32 len)
 }
 
 static inline enum tl_verdict tl_buffer_refuse(struct tl_buffer *buf, const struct sk_buff *skb,
-					       u32 class, enum tl_verdict cause)
+					       unsigned long class, enum tl_verdict cause)
 {
 	tl_count_offer(buf->class + class, qdisc_pkt_len(skb));
 	(buf->class + class)->refused[cause]++;
 	return cause;
 }
 
+/* What a cap or a cross says of an arrival. Apart, since few settings have either. */
+static noinline __maybe_unused enum tl_verdict tl_ask_guards(const struct tl_buffer *buf, u32 class,
+							     u32 len)
+{
+	u32 size = tl_size(buf, len);
+
+	if (size > buf->class[class].threshold)
+		return TL_REFUSED_THRESHOLD;
+	if (size > tl_room_under_cap(buf, class))
+		return TL_REFUSED_CAP;
+	return tl_is_crossed(buf, class) ? TL_REFUSED_CROSS : TL_ADMITTED;
+}
+
 /* The rules in full. If the packet is refused, it is still the caller's. */
 static __always_inline enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, struct sk_buff *skb,
-						       u32 class)
+						       unsigned long class)
 {
 	struct tl_class *c = buf->class + class;
-	u32 len = qdisc_pkt_len(skb), size = tl_size(buf, len);
-	s64 over = (s64)size + buf->safe - c->threshold;
+	enum tl_verdict guards;
 	bool crossed = false;
+	u32 size;
+	s64 over;
 
-	if (size > c->threshold)
-		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
 	if (unlikely(buf->guarded & BIT_ULL(class))) {
-		if (size > tl_room_under_cap(buf, class))
-			return tl_buffer_refuse(buf, skb, class, TL_REFUSED_CAP);
-		crossed = tl_is_crossed(buf, class);
+		guards = tl_ask_guards(buf, class, qdisc_pkt_len(skb));
+		crossed = guards == TL_REFUSED_CROSS;
+		if (guards != TL_ADMITTED && !(crossed && buf->mode == TC_TWOLEVEL_MODE_OVERWRITE))
+			return tl_buffer_refuse(buf, skb, class, guards);
 	}
+	size = tl_size(buf, qdisc_pkt_len(skb));
+	over = (s64)size + buf->safe - c->threshold;
 
-	if (!crossed && over <= 0 && !c->standby.qlen) {
-		tl_overwrite(buf, TL_ALL_CLASSES, size);
+	if (over <= 0 && !crossed && !c->standby.qlen) {
+		tl_overwrite(buf, U64_MAX, size);
 		tl_join_band(buf, skb, class);
-	} else if (buf->mode == TC_TWOLEVEL_MODE_PUSHOUT && !crossed &&
+	} else if (size > c->threshold) {
+		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
+	} else if (buf->mode == TC_TWOLEVEL_MODE_PUSHOUT &&
 		   tl_push_out(buf, class, min_t(s64, size, over))) {
 		tl_join_band(buf, skb, class);
 	} else if (buf->mode == TC_TWOLEVEL_MODE_OVERWRITE && tl_fits_standby(buf, class, size)) {
@@ -122,7 +144,7 @@ static __always_inline enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, st
 		return tl_buffer_refuse(buf, skb, class,
 					crossed ? TL_REFUSED_CROSS : TL_REFUSED_THRESHOLD);
 	}
-	tl_count_offer(c, len);
+	tl_count_offer(c, qdisc_pkt_len(skb));
 	if (unlikely(buf->safe + buf->standby > buf->peak))
 		buf->peak = buf->safe + buf->standby;
 	return TL_ADMITTED;
@@ -154,7 +176,13 @@ static __always_inline bool tl_fails_plainly(const struct tl_buffer *buf, unsign
 	       buf->safe + tl_size(buf, len) > (buf->class + class)->plain_threshold;
 }
 
-static __always_inline bool tl_may_leave_standby(const struct tl_buffer *buf, u32 class)
+/* In overload the bands stay at the thresholds, and standby needs no look. */
+static __always_inline bool tl_may_promote(const struct tl_buffer *buf)
+{
+	return unlikely(buf->waiting) && buf->safe < buf->standby_stays;
+}
+
+static __always_inline bool tl_may_leave_standby(const struct tl_buffer *buf, unsigned long class)
 {
 	const struct tl_class *c = buf->class + class;
 

@@ -177,6 +177,7 @@ static void load_thresholds(struct tl_buffer *buf)
 
 	buf->guarded = 0;
 	buf->crossing = 0;
+	buf->standby_stays = 1;
 	for (band = TL_BANDS; band--;) {
 		const struct tl_band_config *b = &config->band[band];
 
@@ -189,6 +190,7 @@ static void load_thresholds(struct tl_buffer *buf)
 			if (guard != TL_OFF)
 				buf->guarded |= BIT_ULL(TL_CLASS(band, color));
 		}
+		buf->standby_stays = max(buf->standby_stays, b->threshold[TC_TWOLEVEL_EXCESS]);
 		cross = min(cross, b->cross);
 		if (b->cross != TL_OFF)
 			buf->crossing |= BIT(band);

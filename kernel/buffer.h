@@ -113,7 +113,7 @@ static __always_inline struct sk_buff *tl_buffer_pop(struct tl_buffer *buf, u32 
 {
 	struct sk_buff *skb = tl_buffer_send(buf, class);
 
-	if (unlikely(buf->waiting))
+	if (tl_may_promote(buf))
 		tl_buffer_promote(buf);
 	return skb;
 }

@@ -31,7 +31,7 @@ static __always_inline struct sk_buff *take(struct Qdisc *sch, u32 class)
 	skb_mark_not_on_list(skb);
 	q->memory -= skb->truesize;
 	count_sent(sch, skb, class);
-	return unlikely(q->buffer.waiting) ? promote_after(q, skb) : skb;
+	return tl_may_promote(&q->buffer) ? promote_after(q, skb) : skb;
 }
 
 static void count_wait(struct tl_sched *q, u32 class, u64 wait)
@@ -64,6 +64,7 @@ static noinline void apply_deadlines(struct Qdisc *sch, u64 now)
 
 	while (q->buffer.evicted.qlen) {
 		skb = tl_take_evicted(sch);
+		skb_mark_not_on_list(skb);
 		packets++;
 		bytes += qdisc_pkt_len(skb);
 		qdisc_qstats_drop(sch);

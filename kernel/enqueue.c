@@ -32,7 +32,6 @@ static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
 	struct tl_sched *q = qdisc_priv(sch);
 	u32 packets, bytes = 0;
 	enum tl_verdict verdict;
-	struct sk_buff *victim;
 
 	if (likely(q->memory + skb->truesize <= q->config.memlimit) ||
 	    find_memory(q, class, skb->truesize))
@@ -41,8 +40,9 @@ static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
 		verdict = tl_buffer_refuse(&q->buffer, skb, class, TL_REFUSED_OTHER);
 
 	packets = q->buffer.evicted.qlen;
-	while (q->buffer.evicted.qlen) {
-		victim = tl_take_evicted(sch);
+	for (u32 left = packets; left; left--) {
+		struct sk_buff *victim = tl_take_evicted(sch);
+
 		bytes += qdisc_pkt_len(victim);
 		tl_drop(victim, sch, to_free, CONGESTED);
 	}

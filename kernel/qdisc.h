@@ -91,7 +91,6 @@ static __always_inline struct sk_buff *tl_take_evicted(struct Qdisc *sch)
 	struct sk_buff *skb = q->buffer.evicted.next;
 
 	tl_unlink(&q->buffer.evicted, skb);
-	skb_mark_not_on_list(skb);
 	q->memory -= skb->truesize;
 	tl_count_out(sch, qdisc_pkt_len(skb));
 	return skb;

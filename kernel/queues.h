@@ -7,7 +7,8 @@
  * three queues. So a color's newest or oldest packet is found without a scan,
  * and no packet moves when the scheduler changes.
  *
- * A set of classes is a u64 with a bit for each, and a set of bands likewise.
+ * A set of classes is a u64 with a bit for each, and a set of bands likewise. A class
+ * is passed as a long, which indexes an array with no conversion.
  */
 #ifndef _TWOLEVEL_QUEUES_H
 #define _TWOLEVEL_QUEUES_H
@@ -74,6 +75,7 @@ struct tl_buffer {
 
 	u64 guarded;		/* classes to which a cap or a cross applies */
 	u64 tail_drop;		/* classes that go by their threshold alone */
+	u32 standby_stays;	/* from this occupancy on, no standby packet passes */
 	u32 crossing;		/* bands with a cross */
 	u32 least_deadline;	/* of any band, in microseconds, or TL_OFF */
 	const struct tl_config *config;
@@ -93,12 +95,12 @@ static inline u32 tl_size(const struct tl_buffer *buf, u32 len)
 	return buf->bytes ? len : 1;
 }
 
-static inline u64 tl_worse_classes(u32 class)
+static inline u64 tl_worse_classes(unsigned long class)
 {
 	return U64_MAX << TL_BANDS << (class - tl_band_of(class));
 }
 
-static inline u32 tl_worst_class(u64 classes)
+static inline unsigned long tl_worst_class(u64 classes)
 {
 	return BITS_PER_LONG == 64 ? __fls(classes) : fls64(classes) - 1;
 }
@@ -110,7 +112,8 @@ static inline struct sk_buff *tl_head(const struct tl_buffer *buf, unsigned long
 
 static __always_inline u32 tl_safe_in(const struct tl_buffer *buf, u64 classes)
 {
-	u32 class, sum = 0;
+	unsigned long class;
+	u32 sum = 0;
 
 	tl_for_each_class(class, classes & buf->busy)
 		sum += buf->bytes ? buf->class[class].safe_bytes : buf->class[class].safe.qlen;
@@ -119,7 +122,8 @@ static __always_inline u32 tl_safe_in(const struct tl_buffer *buf, u64 classes)
 
 static __always_inline u32 tl_standby_in(const struct tl_buffer *buf, u64 classes)
 {
-	u32 class, sum = 0;
+	unsigned long class;
+	u32 sum = 0;
 
 	tl_for_each_class(class, classes & buf->waiting)
 		sum += buf->bytes ? buf->class[class].standby_bytes :
@@ -152,7 +156,7 @@ static __always_inline u32 tl_unlink(struct sk_buff_head *list, struct sk_buff *
 }
 
 /* Is this a class of a weighted band that has nothing to send? */
-static __always_inline bool tl_is_out_of_round(const struct tl_buffer *buf, u32 class)
+static __always_inline bool tl_is_out_of_round(const struct tl_buffer *buf, unsigned long class)
 {
 	return unlikely(buf->weighted & BIT_ULL(class)) &&
 	       !(buf->busy & TL_BAND_CLASSES(tl_band_of(class))) &&
@@ -174,7 +178,8 @@ static __always_inline void tl_append(struct tl_buffer *buf, struct sk_buff *skb
 	buf->busy |= BIT_ULL(class);
 }
 
-static __always_inline void tl_join_band(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+static __always_inline void tl_join_band(struct tl_buffer *buf, struct sk_buff *skb,
+					 unsigned long class)
 {
 	u32 len = qdisc_pkt_len(skb);
 
@@ -182,22 +187,26 @@ static __always_inline void tl_join_band(struct tl_buffer *buf, struct sk_buff *
 	tl_append(buf, skb, class, len);
 }
 
-static __always_inline void tl_leave_band(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+/* Returns the packet's size. */
+static __always_inline u32 tl_leave_band(struct tl_buffer *buf, struct sk_buff *skb,
+					 unsigned long class)
 {
+	u32 len = qdisc_pkt_len(skb), size = tl_size(buf, len);
 	struct tl_class *c = buf->class + class;
 	bool any_weighted = buf->weighted;
-	u32 len = qdisc_pkt_len(skb);
 
-	buf->safe -= tl_size(buf, len);
+	buf->safe -= size;
 	c->safe_bytes -= len;
 	if (tl_unlink(&c->safe, skb))
-		return;
+		return size;
 	buf->busy &= ~BIT_ULL(class);
 	if (any_weighted && tl_is_out_of_round(buf, class))
 		tl_round_leave(&buf->round, tl_band_of(class));
+	return size;
 }
 
-static __always_inline void tl_join_standby(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+static __always_inline void tl_join_standby(struct tl_buffer *buf, struct sk_buff *skb,
+					    unsigned long class)
 {
 	struct tl_class *c = buf->class + class;
 	u32 len = qdisc_pkt_len(skb);
@@ -209,7 +218,7 @@ static __always_inline void tl_join_standby(struct tl_buffer *buf, struct sk_buf
 }
 
 /* Takes the class's oldest. */
-static __always_inline struct sk_buff *tl_leave_standby(struct tl_buffer *buf, u32 class)
+static __always_inline struct sk_buff *tl_leave_standby(struct tl_buffer *buf, unsigned long class)
 {
 	struct tl_class *c = buf->class + class;
 	struct sk_buff *skb = c->standby.next;
@@ -222,25 +231,30 @@ static __always_inline struct sk_buff *tl_leave_standby(struct tl_buffer *buf, u
 	return skb;
 }
 
-/* Evicts a packet that has left its queue. Returns the room that it took. */
-static __always_inline u32 tl_discard(struct tl_buffer *buf, struct sk_buff *skb, u32 class)
+/* Evicts a packet that has left its queue. */
+static __always_inline void tl_discard(struct tl_buffer *buf, struct sk_buff *skb,
+				       unsigned long class)
 {
 	(buf->class + class)->evicted++;
 	tl_link(&buf->evicted, skb);
-	return tl_size(buf, qdisc_pkt_len(skb));
 }
 
-static __always_inline u32 tl_evict_newest(struct tl_buffer *buf, u32 class)
+/* These two return the room that they free. */
+static __always_inline u32 tl_evict_newest(struct tl_buffer *buf, unsigned long class)
 {
 	struct sk_buff *skb = (buf->class + class)->safe.prev;
+	u32 size = tl_leave_band(buf, skb, class);
 
-	tl_leave_band(buf, skb, class);
-	return tl_discard(buf, skb, class);
+	tl_discard(buf, skb, class);
+	return size;
 }
 
-static __always_inline u32 tl_evict_standby(struct tl_buffer *buf, u32 class)
+static __always_inline u32 tl_evict_standby(struct tl_buffer *buf, unsigned long class)
 {
-	return tl_discard(buf, tl_leave_standby(buf, class), class);
+	u32 size = tl_size(buf, qdisc_pkt_len((buf->class + class)->standby.next));
+
+	tl_discard(buf, tl_leave_standby(buf, class), class);
+	return size;
 }
 
 #endif /* _TWOLEVEL_QUEUES_H */

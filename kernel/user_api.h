@@ -30,8 +30,10 @@ typedef __s64 s64;
 #define sizeof_field(type, m)	sizeof((*(type *)0).m)
 #define likely(x)		__builtin_expect(!!(x), 1)
 #define unlikely(x)		__builtin_expect(!!(x), 0)
-#define __printf(text, first)	__attribute__((format(printf, text, first)))
+#define __printf(text, first)	__attribute((format(printf, text, first)))
 #define ____cacheline_aligned
+#define __maybe_unused		__attribute((unused))
+#define noinline		__attribute((__noinline__))
 
 #ifndef __always_inline
 #define __always_inline		inline

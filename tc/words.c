@@ -275,7 +275,7 @@ static void warn_of_unit(struct parser *p, const struct tl_word *word, struct tl
 	if (word->form == TL_FORM_RATE && (ends_with(text, "bps") || ends_with(text, "BPS")))
 		warn(p, "in tc, bps means bytes per second, so %s %.80s is %s; for bits, write bit",
 		     word->name, text, tl_rate_text(value.number).s);
-	if (word->form == TL_FORM_TIME && isdigit((u8)text[strlen(text) - 1]))
+	if (word->form == TL_FORM_TIME && !strpbrk(text, "sS"))
 		warn(p, "in tc, a time with no unit is in microseconds, so %s %.80s is %s",
 		     word->name, text, tl_deadline_text(value.number).s);
 	if (word->form == TL_FORM_LEVEL && word->attr != TCA_TWOLEVEL_LIMIT &&

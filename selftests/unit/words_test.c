@@ -5,7 +5,8 @@
 #include "request.h"
 #include "sequence.h"
 #include "tc/attrs.h"
-#include "tc/grammar.h"
+#include "tc/release.h"
+#include "tc/words.h"
 
 static struct tl_settings request;
 
@@ -28,6 +29,11 @@ static void test_an_error_quotes_the_value_and_the_form(void **state)
 		{ "mode", "pbso thresh 1", "threshold, overwrite or pushout" },
 		{ "excess", "101% 100.001% -5% % 2.5 25e-1 4294967296 off", "0% to 100%" },
 		{ "rate", "0 7kbit 401gbit 1e30 fast 0% 101% inf 1mbits", "8kbit to 400gbit" },
+		{ "deadline", "0 -1ms 1001s 5m 1e30s ms 50%", "1us to 1000s" },
+		{ "memlimit", "0 4gb 5%", "1b to 4095mb" },
+		{ "limit", "50ms 1s", "give \"deadline " },
+		{ "band 0 cir", "0% 100.1%", "a percentage" },
+		{ "map", "0-64:0", "0 to 63" },
 		{ "overhead", "-65 65536 --1 -", "-64 to 65535" },
 		{ "mpu", "-1 65536", "0 to 65535" },
 		{ "classify", "tos", "dscp, pcp, mpls, priority or mark" },
@@ -52,7 +58,12 @@ static void test_an_error_quotes_the_value_and_the_form(void **state)
 	expect_error("map af44:0", "\"af44\"", "a DSCP's name");
 	expect_error("map ef:16", "\"16\"", "0 to 15");
 	expect_error("map ef:0:blue", "\"blue\"", "committed, excess or violate");
-	expect_error("limt 5", "\"limt\"", "help");
+	expect_error("map 9-8:0", "\"9-8\"", "a range");
+	expect_error("rate 10%", "\"10%\"", "needs a device");
+	expect_error("limt 5", "\"limt\"", "mean \"limit\"");
+	expect_error("Deadlin 5ms", "\"Deadlin\"", "mean \"deadline\"");
+	expect_error("bandwidth 5mbit", "\"bandwidth\"", "mean \"rate\"");
+	expect_error("xyzzy", "\"xyzzy\": \"tc qdisc", "help");
 	expect_error("cap 5", "cap", "band B");
 	expect_error("band 3", "\"band 3\"", "bands N");
 }
@@ -84,6 +95,12 @@ static void test_spellings(void **state)
 		{ "rate 1mbps overhead -14", "rate 8Mbit overhead -14" },
 		{ "rate 1mibit", "rate 1048576bit" },
 		{ "rate 0.4tbit", "rate 400Gbit" },
+		{ "rate 20Mbit/s ptm", "rate 20Mbit ptm" },
+		{ "deadline 0.02s band 1 deadline 1500", "deadline 20ms band 1 deadline 1.5ms" },
+		{ "deadline off band 0 deadline 90sec", "deadline off band 0 deadline 90s" },
+		{ "band 0 cir 12.5% eir 5% eir 1mbit", "band 0 cir 12.5% eir 1Mbit" },
+		{ "memlimit 4096k wash", "wash memlimit 4Mb" },
+		{ "map 2-4:1 control:1", "map 2:1 3:1 4:1 control:1" },
 		{ "quanta 1kb 1500 bands 2", "bands 2 quanta 1024 1500" },
 		{ "classify mark 65280", "classify mark 0xff00" },
 		{ "map 46:0 AF42:1:yellow 0x3:2 nd:0", "map ef:0 af42:1:excess 3:2 nd:0" },
@@ -96,6 +113,34 @@ static void test_spellings(void **state)
 		assert_string_equal(request_parse(&request, true, cases[i][0]), "");
 		assert_string_equal(request_show(&request), cases[i][1]);
 	}
+}
+
+static void test_units_that_mislead_are_warned_of(void **state)
+{
+	static const char * const cases[][2] = {
+		{ "rate 10Mbps", "10Mbps is 80Mbit" },
+		{ "band 0 cir 8kbps", "8kbps is 64Kbit" },
+		{ "deadline 50", "50 is 50us" },
+		{ "excess 2000p limit 512kb", "\"2000p\" is taken for bytes" },
+		{ "rate 10MBps deadline 50us limit 100p excess 80p", "" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_string_equal(request_parse(&request, true, cases[i][0]), "");
+		assert_non_null(strstr(request_warning(), cases[i][1]));
+		assert_int_equal(!*request_warning(), !*cases[i][1]);
+	}
+}
+
+static void test_a_long_map_can_be_written_as_ranges(void **state)
+{
+	char text[128];
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	request_parse(&request, true, "map 0-45:2:red ef:0 47-48:1 49-63:3");
+	tl_words_write(out, &request, true);
+	fclose(out);
+	assert_string_equal(text, "map 0-45:2:violate ef:0 47:1 cs6:1 49-63:3");
 }
 
 /* Each # becomes a number up to the one after it. */
@@ -112,6 +157,9 @@ static const char * const templates[] = {
 	"band #15 committed #100% excess #50%", "band #3 violate 0", "band #3 ecn off",
 	"band #3 cap #100% cross #100%", "band #3 cir #1000mbit cbs #2147483648",
 	"band #3 eir #99999kbit ebs #99kb", "band #3 aware", "band #3 remark", "band #3 cir off",
+	"deadline #999999999us", "deadline off", "deadline default", "band #3 deadline #99ms",
+	"band #3 deadline off", "atm", "ptm", "noatm", "wash", "nowash", "memlimit #4294967295",
+	"band #3 cir #99.#9999% cbs 9kb", "band #3 eir #100% ebs 9kb", "map control:#3",
 };
 
 static const char *pick_words(struct sequence *s)
@@ -204,12 +252,36 @@ static void test_the_largest_request_fits_and_may_be_cut_anywhere(void **state)
 	}
 }
 
+static void test_release_1_0_gets_only_what_it_knows(void **state)
+{
+	static const char * const newer[][2] = {
+		{ "deadline 5ms", "deadline" }, { "band 1 deadline 5ms", "deadline" },
+		{ "atm", "atm" }, { "wash", "wash" }, { "memlimit 1mb", "memlimit" },
+		{ "band 0 eir 5%", "percent" }, { "map control:1", "control" },
+	};
+	struct tl_error err;
+
+	for (size_t i = 0; i < ARRAY_SIZE(newer); i++) {
+		request_parse(&request, true, newer[i][0]);
+		assert_int_equal(tl_fit_to_release(&request, "1.1.0", &err), 0);
+		assert_int_equal(tl_fit_to_release(&request, "", &err), 0);
+		assert_int_equal(tl_fit_to_release(&request, "1.0.0", &err), -1);
+		assert_non_null(strstr(err.text, newer[i][1]));
+	}
+	request_parse(&request, true, "limit 9 deadline off noatm band 1 deadline off band 2 cap 5");
+	assert_int_equal(tl_fit_to_release(&request, "1.0.0", &err), 0);
+	assert_string_equal(request_show(&request), "limit 9 band 2 cap 5");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_an_error_quotes_the_value_and_the_form),
 		cmocka_unit_test(test_each_word_is_in_the_help_and_asks_for_its_value),
 		cmocka_unit_test(test_spellings),
+		cmocka_unit_test(test_units_that_mislead_are_warned_of),
+		cmocka_unit_test(test_a_long_map_can_be_written_as_ranges),
+		cmocka_unit_test(test_release_1_0_gets_only_what_it_knows),
 		cmocka_unit_test(test_what_is_shown_or_dumped_can_be_given_back),
 		cmocka_unit_test(test_the_largest_request_fits_and_may_be_cut_anywhere),
 	};
