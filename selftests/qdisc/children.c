@@ -66,9 +66,10 @@ static void expect_level(const json_t *qdiscs, const json_t *qdisc, const char *
 		is_leaf = false;
 	}
 	if (!strcmp(text_at(qdisc, "kind"), "twolevel")) {
-		for_all_classes(band, color)
-			if (class_json(qdisc, band, color))
-				in_bands += json_number_at(class_json(qdisc, band, color), class_key);
+		for_all_classes(band, color) {
+			other = class_json(qdisc, band, color);
+			in_bands += other ? json_number_at(other, class_key) : 0;
+		}
 		if (held != in_bands || held < below)
 			fail_test("%s of %s is %lld, of its bands %lld, of its children %lld", key,
 				  handle, held, in_bands, below);

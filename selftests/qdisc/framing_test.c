@@ -38,7 +38,8 @@ TEST(each_packet_is_charged_as_by_cake)
 		const char *words;
 	} cases[] = {
 		{ 0, "atm" }, { 18, "atm mpu 100" }, { -4, "atm no-split-gso" },
-		{ 0, "ptm" }, { 18, "ptm mpu 100 no-split-gso" }, { 18, "noatm mpu 128 no-split-gso" },
+		{ 0, "ptm" }, { 18, "ptm mpu 100 no-split-gso" },
+		{ 18, "noatm mpu 128 no-split-gso" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {

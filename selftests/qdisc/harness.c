@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <fcntl.h>
 #include <net/if.h>
+#include <pthread.h>
 #include <sched.h>
 #include <spawn.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -73,17 +75,33 @@ pid_t start(char *line, FILE **out)
 	return pid;
 }
 
+/* While a guest waits for its host's files, the virtual clock jumps from timer to
+ * timer. Close timers keep that to moments; without them it can be minutes.
+ */
+static void *brake_clock(void *done)
+{
+	while (!*(atomic_bool *)done)
+		usleep(1000);
+	return NULL;
+}
+
 static int run_command(void)
 {
 	char *line = strdup(command);
+	atomic_bool done = !is_clock_virtual();
+	pthread_t brake;
 	int status;
 	FILE *out;
-	pid_t pid = start(line, &out);
+	pid_t pid;
 
+	expect(!pthread_create(&brake, NULL, brake_clock, &done));
+	pid = start(line, &out);
 	output[fread(output, 1, sizeof(output) - 1, out)] = 0;
 	fclose(out);
 	free(line);
 	expect(waitpid(pid, &status, 0) == pid && WIFEXITED(status));
+	done = true;
+	pthread_join(brake, NULL);
 	return WEXITSTATUS(status);
 }
 

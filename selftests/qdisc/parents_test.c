@@ -56,6 +56,13 @@ static void try_children(const char *where)
 	trying("%s: each child in turn", where);
 	expect_all_levels_empty();
 
+	for (int kind = 0; kind < CHILD_KINDS; kind += 4) {
+		trying("%s: %s is replaced with all that is held", where, child_kinds[kind]);
+		send_packets(30, in(1 + kind, EXCESS), .len = 1400);
+		expect(!graft(1 + kind, "bfifo").error);
+		expect_sending();
+	}
+
 	trying("%s: children that go with their bands", where);
 	for (int kind = 0; kind < CHILD_KINDS; kind++)
 		send_packets(5, in(1 + kind, EXCESS), .len = 1400);

@@ -108,7 +108,7 @@ static void test_no_committed_packet_is_lost_or_late(void **state)
 	u64 delivered = 0;
 
 	for (unsigned int seed = 0; seed < SEEDS; seed++) {
-		u32 excess;
+		double excess;
 
 		start(seed);
 		play();
@@ -125,7 +125,7 @@ static void test_no_committed_packet_is_lost_or_late(void **state)
 			delivered += c->sent_packets;
 		}
 		excess = run.config.band[0].threshold[TC_TWOLEVEL_EXCESS];
-		fullest = fmax(fullest, ((double)run.buf.peak - excess) / (run.config.limit - excess));
+		fullest = fmax(fullest, (run.buf.peak - excess) / (run.config.limit - excess));
 	}
 
 	/* Neither claim is idle, and the arrivals are bad enough to try them. */

@@ -213,7 +213,8 @@ static int next_to_expire(const struct naive *q)
 {
 	for (int color = WORST; color > 0; color--) {
 		for (int band = q->rules.bands - 1; band >= 0; band--) {
-			int i = oldest(q, amount(q, SAFE, band, color) ? SAFE : STANDBY, band, color);
+			int place = amount(q, SAFE, band, color) ? SAFE : STANDBY;
+			int i = oldest(q, place, band, color);
 
 			if (i != NAIVE_NONE && is_late(q, &q->held[i]))
 				return i;
@@ -250,14 +251,15 @@ static int next_to_leave(struct naive *q)
 
 		if (head == NAIVE_NONE) {
 			turn++;
-		} else if (q->held[head].len <= q->deficit[band]) {
+			continue;
+		}
+		if (q->held[head].len <= q->deficit[band]) {
 			q->deficit[band] -= q->held[head].len;
 			return head;
-		} else {
-			q->deficit[band] += q->rules.band[band].quantum;
-			deactivate(q, band);
-			q->active[q->nr_active++] = band;
 		}
+		q->deficit[band] += q->rules.band[band].quantum;
+		deactivate(q, band);
+		q->active[q->nr_active++] = band;
 	}
 	return NAIVE_NONE;
 }

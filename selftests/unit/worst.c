@@ -29,16 +29,27 @@ static bool one_in(struct worst *w, int n)
 	return between(w, 0, n) < 1;
 }
 
-/* The most that the link charges for a byte that the meter has counted. */
-static double markup(const struct worst *w)
+static int wire_len(const struct worst *w, int len)
 {
-	return (double)(SMALLEST + w->overhead) / SMALLEST;
+	len = fmax(len + w->overhead, w->mpu);
+	return w->atm ? (len + 47) / 48 * 53 : len;
+}
+
+/* The most that the link charges for a byte that the meter has counted. */
+static double greatest_markup(const struct worst *w)
+{
+	double most = 1;
+
+	for (int len = SMALLEST; len <= LARGEST; len++)
+		most = fmax(most, (double)wire_len(w, len) / len);
+	return most;
 }
 
 static void pick_contracts(struct worst *w)
 {
-	double left = w->rate / markup(w) * (one_in(w, 3) ? 1 : between(w, 0.25, 1));
-	double ahead = w->rate * w->deadline + LARGEST + w->overhead, spare = w->rate;
+	double markup = greatest_markup(w);
+	double left = w->rate / markup * (one_in(w, 3) ? 1 : between(w, 0.3, 1));
+	double ahead = w->rate * w->deadline + wire_len(w, LARGEST), spare = w->rate;
 	bool children = one_in(w, 3);
 
 	for (int band = 0; band < w->bands; band++) {
@@ -51,9 +62,9 @@ static void pick_contracts(struct worst *w)
 		b->cbs = LARGEST * (one_in(w, 3) ? 1 : between(w, 1, 6));
 		b->child = children && one_in(w, 2);
 
-		ahead += markup(w) * b->cbs;
+		ahead += markup * b->cbs;
 		b->bound = ahead / spare;
-		spare -= markup(w) * b->cir;
+		spare -= markup * b->cir;
 	}
 }
 
@@ -81,8 +92,10 @@ static void print_words(struct worst *w)
 
 	if (!out)
 		abort();
-	fprintf(out, "rate %ld overhead %d deadline %.0fus bands %d mode %s", 8 * w->rate,
-		w->overhead, w->deadline * 1e6, w->bands, modes[(int)between(w, 0, 3)]);
+	fprintf(out, "rate %ld overhead %d mpu %d %s", 8 * w->rate, w->overhead, w->mpu,
+		w->atm ? "atm" : "noatm");
+	fprintf(out, " deadline %.0fus bands %d mode %s", w->deadline * 1e6, w->bands,
+		modes[(int)between(w, 0, 3)]);
 	fprintf(out, " limit %ld%s excess %ld violate %ld", excess + least_reserve(w, bytes),
 		bytes ? "b" : "", excess, excess / 2);
 	for (int band = 0; band < w->bands; band++)
@@ -156,6 +169,8 @@ void worst_build(struct worst *w, unsigned int seed, long rate, int arrivals)
 	w->deadline = ceil(between(w, 0.5, 25) * LARGEST / rate * 1e6) / 1e6;
 	w->bands = between(w, 1, WORST_BANDS + 1);
 	w->overhead = one_in(w, 4) ? between(w, 1, 60) : 0;
+	w->mpu = one_in(w, 8) ? between(w, SMALLEST, 120) : 0;
+	w->atm = one_in(w, 8);
 	w->nr_arrivals = 0;
 	pick_contracts(w);
 	print_words(w);

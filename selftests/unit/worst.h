@@ -20,7 +20,8 @@ struct worst {
 	unsigned short state[3];
 	long rate;		/* bytes/s */
 	double deadline;	/* seconds */
-	int bands, overhead;
+	int bands, overhead, mpu;
+	bool atm;
 	struct worst_band {
 		long cir, cbs;	/* bytes/s, bytes */
 		bool child;	/* the user gives it one */
