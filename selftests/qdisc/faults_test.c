@@ -134,7 +134,9 @@ TEST(replacing_a_child_under_load)
 {
 	bool failed = true;
 
-	run(ADD "limit 100");
+	run(ADD);
+	/* This opens the socket, which must not be what fails. */
+	change("limit 100");
 	hold();
 	for (int nth = 1; failed; nth++) {
 		run(GRAFT "handle 20: pfifo", 3);
