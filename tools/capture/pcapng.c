@@ -36,7 +36,7 @@ struct pcapng {
 	FILE *file;
 	bool swapped;
 	u8 *block;
-	u32 len;		/* of @block, without its trailer */
+	u32 room, len;		/* of @block; the length is without its trailer */
 	struct interface *interface;
 	u32 nr_interfaces;
 };
@@ -96,8 +96,13 @@ static int read_block(struct pcapng *r)
 			return -1;
 	}
 	len = u32_at(r, 4);
-	if (len < got || len > LONGEST_BLOCK || len % 4 ||
-	    fread(r->block + got, 1, len - got, r->file) < len - got)
+	if (len < got || len > LONGEST_BLOCK || len % 4)
+		return -1;
+	if (len > r->room) {
+		r->room = len;
+		r->block = resize(r->block, len);
+	}
+	if (fread(r->block + got, 1, len - got, r->file) < len - got)
 		return -1;
 	r->len = len - TRAILER;
 	return u32_at(r, r->len) == len ? 1 : -1;
@@ -180,7 +185,8 @@ struct pcapng *pcapng_new(FILE *file)
 	struct pcapng *r = allocate(1, sizeof(*r));
 
 	r->file = file;
-	r->block = resize(NULL, LONGEST_BLOCK);
+	r->room = BODY + TRAILER;
+	r->block = resize(NULL, r->room);
 	return r;
 }
 

@@ -144,18 +144,22 @@ bool tap_is_used(const struct taps *taps, u32 number)
 
 static void narrow(struct taps *taps)
 {
-	double bytes[DIRECTIONS] = {}, in, out;
+	double bytes[DIRECTIONS] = {}, most_out = 0, in, out;
 	const struct tap *busiest = NULL;
 	enum direction direction;
 
-	for (struct tap *tap = taps->tap; tap < taps->tap + taps->nr; tap++)
-		bytes[tap->place.direction] += tap->used ? tap->bytes : 0;
+	for (struct tap *tap = taps->tap; tap < taps->tap + taps->nr; tap++) {
+		if (tap->used)
+			bytes[tap->place.direction] += tap->bytes;
+		if (tap->used && tap->place.direction == DIRECTION_OUT)
+			most_out = max_t(double, most_out, tap->bytes);
+	}
 	in = bytes[DIRECTION_IN];
 	out = bytes[DIRECTION_OUT];
 	if (taps->copies <= MANY_COPIES * taps->packets &&
 	    (taps->direction || min(in, out) <= TWO_WAYS * max(in, out)))
 		return;
-	direction = out > MOSTLY_OUT * in ? DIRECTION_OUT : DIRECTION_IN;
+	direction = most_out > MOSTLY_OUT * in ? DIRECTION_OUT : DIRECTION_IN;
 	for (struct tap *tap = taps->tap; tap < taps->tap + taps->nr; tap++) {
 		if (!taps->direction && in && out && tap->place.direction != direction)
 			tap->used = false;

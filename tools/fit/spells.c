@@ -22,12 +22,12 @@
  * where there was none would cost the fit where there was, so such cells count for
  * less, as do those at loads and limits that few links have.
  */
-#define LOSSLESS_WEIGHT	0.2
+#define LOSSLESS_WEIGHT	0.3
 #define HALF_LOSSLESS	3e-4
 #define LOW_LOAD	0.25
 #define LOW_LOAD_WEIGHT	0.4
 #define LONG_LIMIT	1024
-#define LONG_WEIGHT	0.3
+#define LONG_WEIGHT	0.5
 
 #define SIZED_PACKETS	30000
 #define EQUAL_SIZES	0.02	/* a squared coefficient of variation below this */
