@@ -252,7 +252,7 @@ static double room_within(struct draft *d, double above[TL_BANDS], double *top)
 	if (!d->options->given.limit.kind && room + *top <= limit)
 		return room;
 	if (limit - *top < fmin(room, limit / 2)) {
-		*top = reserve_of(d, words_of(d)->bands - 1);
+		*top = ceil(reserve_of(d, words_of(d)->bands - 1));
 		for (u32 band = 0; band < TL_BANDS; band++)
 			above[band] = INFINITY;
 	}

@@ -270,7 +270,8 @@ int setup_apply(const struct setup *setup, const struct site *site, struct tl_er
 			restored &= restore(site, step->place);
 	return tl_fail(err, "the kernel refused the %s for %s: %.200s%s; %s",
 		       child ? "child " CHILD_KIND : "setting", site->dev, why.text,
-		       error == EPERM ? " (run this as root)" : error != ENOENT ? "" :
+		       error == EPERM ? " (run this as root)" :
+		       error == EOPNOTSUPP ? " (--least needs no new word)" : error != ENOENT ? "" :
 		       child ? " (--no-child does without)" : " (see \"twolevel doctor\")",
 		       restored ? "the device is as it was" :
 				  "what was there could NOT be put back: see \"tc qdisc show\"");

@@ -83,9 +83,9 @@ static void promise_committed(FILE *out, const struct flow *flow, const struct f
 	struct clause loss = clause(p->loss.method, "loses less than %s",
 				    fraction_text(p->loss.high).s);
 	struct clause mean = clause(p->wait.method, "at most %s on average",
-				    bound_text(p->wait.value).s);
+				    bound_text(p->wait.high).s);
 	struct clause peak = clause(p->peak_wait.method, "at most %s for 99.9%% of its packets",
-				    bound_text(p->peak_wait.value).s);
+				    bound_text(p->peak_wait.high).s);
 
 	item(out, "%s: %s%s%s%s%s%s, whatever excess comes.", flow->name, loss.s,
 	     *loss.s && (*mean.s || *peak.s) ? ", and " : "", *mean.s || *peak.s ? "waits " : "",
