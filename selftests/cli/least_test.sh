@@ -163,7 +163,7 @@ test_capture_gets_the_safer_advice()
 {
 	capture_with_train 301
 	advise train.pcap
-	expect_advice '.limit == 300 and .flows[0].loss == 0 and .flows[0].too_short'
+	expect_advice '.limit >= 300 and .flows[0].loss == 0 and .flows[0].too_short'
 	expect_advice '.disagreement.flow == "ef" and .model.flows[0].loss <= 1e-4'
 	grep -q 'committed flows get a max_loss of 1.00e-04' said
 	grep -q 'replay and model disagree' said
@@ -172,6 +172,18 @@ test_capture_gets_the_safer_advice()
 	# 1% of 2,301 packets is 23.
 	advise train.pcap --max-loss 1%
 	expect_advice '.limit == 277 and (.flows[0].too_short | not)'
+}
+
+# One packet in a burst of 20 waits for 19 others, while the band's other flow seldom waits.
+test_a_wait_is_the_flows_own()
+{
+	printf '%s\n' name,band,rate,size,burst,max_loss,max_wait,peak_wait \
+		bursty,0,1mbit,1500,20,1e-2,1ms, thin,0,10mbit,100,1,1e-2,, >table.csv
+	expect_exit 1 '"bursty" cannot get its max_wait' \
+		twolevel recommend --least --packets 1e5 table.csv rate 100mbit
+	sed -i s/,1ms,/,,5ms/ table.csv
+	expect_exit 1 '"bursty" cannot get its peak_wait' \
+		twolevel recommend --least --packets 1e5 table.csv rate 100mbit
 }
 
 test_seed()

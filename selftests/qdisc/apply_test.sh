@@ -8,19 +8,40 @@
 apply()
 {
 	printf '%s\n' name,dscp,rate,size,max_loss voice,ef,2mbit,500,1e-4 bulk,0,6mbit,500, >table.csv
-	twolevel recommend --json --apply d0 table.csv rate 10mbit "$@" >advice
+	twolevel recommend --json --packets 1e5 --apply d0 table.csv rate 10mbit "$@" >advice
 }
 
-# The qdisc is the one that tc makes of the advice.
+tree()
+{
+	tc qdisc show dev d0 | sed -E 's/ refcnt [0-9]+//; s/^qdisc fq_codel [0-9a-f]+:/qdisc fq_codel/' |
+		sort
+}
+
+run_commands()
+{
+	jq -r '.commands[]' advice | bash -e
+}
+
+# What was applied is what the advice's lines make of a bare device, however often they are run.
 expect_advice()
 {
-	local applied words
+	local applied
 
-	applied=$(root_qdisc '[.kind, .options]')
-	read -ra words < <(jq -r .tc advice)
+	applied=$(tree)
+	run_commands
+	expect_equal "$(tree)" "$applied"
 	tc qdisc del dev d0 root
-	tc qdisc add dev d0 root twolevel "${words[@]}"
-	expect_equal "$applied" "$(root_qdisc '[.kind, .options]')"
+	run_commands
+	expect_equal "$(tree)" "$applied"
+}
+
+# Makes fq_codel a kind that the kernel cannot find, until the test ends.
+hide_fq_codel()
+{
+	rmmod sch_fq_codel 2>/dev/null || :
+	modprobe=$(</proc/sys/kernel/modprobe)
+	trap 'ip link del d0; echo "$modprobe" >/proc/sys/kernel/modprobe' EXIT
+	echo /bin/false >/proc/sys/kernel/modprobe
 }
 
 test_replaces_the_default()
@@ -28,8 +49,9 @@ test_replaces_the_default()
 	add_sink 2
 	tc qdisc add dev d0 clsact
 	apply map cs3:2:violate
-	expect_advice
 	tc qdisc show dev d0 | grep -q clsact
+	tree | grep -q 'fq_codel parent 1:3 .*target 5ms interval 100ms'
+	expect_advice
 }
 
 test_keeps_the_packets_but_not_the_words_of_a_running_one()
@@ -37,7 +59,9 @@ test_keeps_the_packets_but_not_the_words_of_a_running_one()
 	add_sink 1
 	tc qdisc add dev d0 root handle 7: twolevel mode pushout monitor band 1 cap 5
 	send 9 100
+	tc filter add dev d0 parent 7: u32 match ip dport 22 0xffff classid 7:102
 	apply
+	tc filter show dev d0 | grep -q 7:102
 	expect_equal "$(root_qdisc '[.handle, .bands[2].excess.sent_packets]')" '["7:",9]'
 	expect_advice
 }
@@ -53,13 +77,80 @@ test_leaves_another_kind_unless_forced()
 	expect_advice
 }
 
+test_keeps_its_place_under_htb()
+{
+	add_sink 1
+	tc -batch - <<-END
+		qdisc add dev d0 root handle 1: htb
+		class add dev d0 parent 1: classid 1:10 htb rate 10mbit quantum 1514
+		class add dev d0 parent 1: classid 1:20 htb rate 10mbit quantum 1514
+		qdisc add dev d0 parent 1:10 handle 2: twolevel
+	END
+	apply
+	run_commands
+	apply --least --parent 1:20
+	expect_equal "$(tree | cut -d' ' -f2-5 | xargs)" \
+		"fq_codel parent 2:3 limit htb 1: root r2q twolevel 2: parent 1:10 twolevel 3: parent 1:20"
+	expect_exit 2 "has 2 twolevel qdiscs: say which with --parent" apply
+}
+
+test_sets_each_queue_under_mq()
+{
+	add_sink 2
+	tc -batch - <<-END
+		qdisc add dev d0 root handle 1: mq
+		qdisc add dev d0 parent 1:1 twolevel
+		qdisc add dev d0 parent 1:2 twolevel
+	END
+	expect_exit 0 "each of the 2 qdiscs" apply
+	expect_equal "$(tree | cut -d' ' -f2 | xargs)" "fq_codel fq_codel mq twolevel twolevel"
+	expect_equal "$(tree | grep -c 'rate 10Mbit')" 2
+}
+
+test_children_that_are_there()
+{
+	add_sink 1
+	tc -batch - <<-END
+		qdisc add dev d0 root handle 1: twolevel
+		qdisc add dev d0 parent 1:2 handle 8: pfifo
+		qdisc add dev d0 parent 1:3 handle 9: sfq
+	END
+	expect_exit 2 "pfifo 8:" apply
+	tc qdisc replace dev d0 parent 1:2 fq_codel
+	apply
+	run_commands
+	expect_equal "$(tree | cut -d' ' -f2 | xargs)" "sfq twolevel"
+	apply --force
+	expect_advice
+}
+
+test_puts_back_what_was_there()
+{
+	local before setup
+
+	add_sink 1
+	hide_fq_codel
+	for setup in "" "root handle 5: htb" "root handle 1: twolevel limit 77 bands 6"; do
+		# shellcheck disable=SC2086
+		[ -z "$setup" ] || tc qdisc replace dev d0 $setup
+		if [[ $setup = *twolevel* ]]; then
+			tc qdisc add dev d0 parent 1:2 handle 8: pfifo limit 12
+			tc qdisc add dev d0 parent 1:6 handle 9: bfifo limit 3400
+		fi
+		before=$(tree)
+		expect_exit 2 "(--no-child does without); the device is as it was" apply --force
+		expect_equal "$(tree)" "$before"
+	done
+}
+
 test_refusal_alters_nothing()
 {
 	add_sink 1
 	apply
 	tc qdisc change dev d0 root twolevel limit 777
 	expect_exit 2 "Operation not permitted (run this as root)" \
-		setpriv --bounding-set -net_admin twolevel recommend --apply d0 table.csv rate 10mbit
+		setpriv --bounding-set -net_admin twolevel recommend --least --apply d0 table.csv \
+		rate 10mbit
 	expect_equal "$(root_qdisc .options.limit)" 777
 }
 

@@ -7,6 +7,7 @@
 . "$(dirname "$0")/../senders/rig.sh"
 
 examples=$top/Documentation/examples
+declare -A advised
 COLUMNS_KEPT=name,dscp,cos,band,color,rate,cir,eir,cbs,size,burst,max_loss,max_wait,peak_wait
 
 # slow_down FACTOR <TABLE: rates are in Mbit/s, and waits in ms.
@@ -41,33 +42,36 @@ slow_down()
 # deploy MBIT SLOWED_MBIT [WORDS...] <TABLE
 deploy()
 {
+	local name facts
+
 	link=$2
 	slow_down "$(calculate "$1 / $2")"
 	rig_up 20ms "${wire:-ethernet}"
 	on router twolevel recommend --json --packets 1e5 --apply "${dev:=wan}" table.csv \
 		rate "${link}mbit" "${@:3}" >advice
+	while read -r name facts; do
+		advised[$name]=$facts
+	done < <(jq -r '.bands as $bands | .flows[] |
+		"\(.name) \(.color) \(.band) \(.max_loss // 1) \($bands[.band].wait_bound // 0)"' advice)
 }
 
-# each_row FUNCTION: calls it with a variable for each column, and "mark" in the rig's words.
+# each_row FUNCTION: calls it with a variable for each column, "mark" in the rig's words,
+# and the advice's color, band and bound.
 each_row()
 {
 	local name dscp cos band color rate cir eir cbs size burst max_loss max_wait peak_wait mark
+	local bound
 	local -A minor=([committed]=10 [excess]=20 [violate]=30)
 
 	# shellcheck disable=SC2034
 	while IFS=, read -r name dscp cos band color rate cir eir cbs size burst max_loss max_wait \
 		peak_wait; do
+		[ "$name" != name ] || continue
 		mark=${dscp:+dscp $dscp}${cos:+priority $cos}
 		[ -n "$mark" ] || mark="priority 1:${minor[$color]}$((band + 1))"
-		[ "$name" = name ] || "$1"
+		read -r color band max_loss bound <<<"${advised[$name]}"
+		"$1"
 	done <table.csv
-}
-
-# The jq expression $1 of this row's flow, in which $band is its band.
-of_row()
-{
-	jq -r --arg name "$name" \
-		". as \$all | .flows[] | select(.name == \$name) | \$all.bands[.band] as \$band | $1" advice
 }
 
 add_row()
@@ -80,16 +84,17 @@ add_row()
 		done
 		return
 	fi
-	[ "$(of_row .color)" = committed ] || rate=$((times * ${rate%bit}))bit
+	[ "$color" = committed ] || rate=$((times * ${rate%bit}))bit
 	flows+=("$name rate $rate size ${size:-1514} burst ${burst:-1} $mark")
 }
 
 check_row()
 {
-	[ "$(of_row .color)" = committed ] || return 0
-	expect_that "${got[$name.packets]} > 10 && ${got[$name.loss]} <= 100 * $(of_row '.max_loss // 1')"
-	[ -z "$max_wait" ] || expect_that "${got[$name.mean]} <= ${max_wait%ms}"
-	[ -z "$peak_wait" ] || expect_that "${got[$name.p999]} <= ${peak_wait%ms}"
+	local mean=${max_wait%ms} peak=${peak_wait%ms}
+
+	[ "$color" = committed ] || return 0
+	expect_that "${got[$name.packets]} > 10 && ${got[$name.loss]} <= 100 * $max_loss && \
+		${got[$name.mean]} <= ${mean:-1e9} && ${got[$name.p999]} <= ${peak:-1e9}"
 }
 
 expect_full_link()
@@ -118,32 +123,32 @@ expect_targets()
 
 test_office()
 {
-	deploy 20 4 <"$examples/office.csv"
+	deploy 20 2 <"$examples/office.csv"
 	expect_targets 3
 }
 
 test_two_rates()
 {
-	deploy 100 2 <"$examples/contracts.csv"
+	deploy 100 1 <"$examples/contracts.csv"
 	expect_targets 3
 }
 
 test_assured_forwarding()
 {
-	deploy 100 1 <"$examples/diffserv-af.csv"
+	deploy 100 0.5 <"$examples/diffserv-af.csv"
 	expect_targets 3
 }
 
 test_provider_edge()
 {
-	deploy 1000 1 bands 3 <"$examples/provider-edge.csv"
+	deploy 1000 0.5 bands 3 <"$examples/provider-edge.csv"
 	expect_targets 3
 }
 
 test_two_levels()
 {
-	deploy 100 2 <"$examples/two-levels.csv"
-	expect_targets 4
+	deploy 100 1 <"$examples/two-levels.csv"
+	expect_targets 3
 }
 
 # At its own speed, where TCP needs a real queue.
@@ -156,7 +161,7 @@ test_calls_web_and_backup()
 		web,be,5,1000,,
 		backup,cs1,flood,1514,,
 	END
-	expect_targets 1.5
+	expect_targets 1
 }
 
 test_only_committed_rows()
@@ -187,40 +192,36 @@ test_sold_excess_comes_first()
 # A customer saves up all of the meter's bucket, or, if in $floods, sends at the link's rate.
 add_customer()
 {
-	local meter
-
 	if [[ $cir = 0bit || " $floods " = *" $name "* ]]; then
 		flows+=("$name rate ${link}mbit $mark")
-		return
+	else
+		flows+=("$name ${meters[$band]} hold 0.3 size 200:1/1514:1 $mark")
 	fi
-	meter=$(jq -r ".[0].options.band[] | select(.band == $(of_row .band)) |
-		\"rate \\(.cir * 8 * 0.99 | floor)bit bucket \\(.cbs - 200)b\"" qdisc)
-	flows+=("$name $meter hold 0.3 size 200:1/1514:1 $mark")
 }
 
 check_customer()
 {
-	[ "$cir" != 0bit ] || return 0
-	# shellcheck disable=SC2016
-	local bound=$(($(of_row '$band.wait_bound * 1e6 | ceil')))
+	local peak=${peak_wait%ms} sent lost worst
 
-	[ -z "$peak_wait" ] || expect_that "$bound / 1000 <= ${peak_wait%ms}"
-	jq -e ".[0].bands[$(of_row .band)].committed | .sent_packets > 10 and
-		.refused + .evicted == 0 and .wait_peak <= $bound / 1e6" qdisc >/dev/null ||
-		die "$name, with a bound of $bound us: $(jq -c ".[0].bands[$(of_row .band)]" qdisc)"
+	[ "$cir" != 0bit ] || return 0
+	read -r sent lost worst <<<"${counters[$band]}"
+	expect_that "$sent > 10 && $lost == 0 && $worst <= $bound && 1e3 * $bound <= ${peak:-1e9}"
 	[[ " $floods " = *" $name "* ]] ||
-		expect_that "${got[$name.loss]} == 0 && ${got[$name.worst]} <= $bound / 1000"
+		expect_that "${got[$name.loss]} == 0 && ${got[$name.worst]} <= 1e3 * $bound"
 }
 
 # expect_contracts "FLOODING CUSTOMERS" [FLOWS THAT NO ROW NAMES...]
 expect_contracts()
 {
-	local floods=$1 flows=("${@:2}")
+	local floods=$1 flows=("${@:2}") meters counters
 
-	tc -n router -j qdisc show dev "$dev" root >qdisc
+	mapfile -t meters < <(tc -n router -j qdisc show dev "$dev" root | jq -r '.[0].options.band[] |
+		"rate \(.cir * 8 * 0.99 | floor)bit bucket \(.cbs - 200)b"')
 	each_row add_customer
-	run_flows 0 3 "${flows[@]}"
-	tc -n router -s -j qdisc show dev "$dev" root >qdisc
+	run_flows 0 2 "${flows[@]}"
+	mapfile -t counters < <(tc -n router -s -j qdisc show dev "$dev" root |
+		jq -r '.[0].bands[].committed |
+		       "\(.sent_packets) \(.refused + .evicted) \((.wait_peak_ns // 0) / 1e9)"')
 	each_row check_customer
 }
 

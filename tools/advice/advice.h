@@ -50,7 +50,9 @@ struct stance {
 struct layout {
 	u32 children;
 	u32 childless;		/* may have none */
+	u32 spared;		/* would have one, but it would drop measured bursts */
 	u32 trickles;		/* have a meter only so as not to be starved */
+	u32 unpaid;		/* come after all the excess that is sold */
 	u32 open_bursts;	/* the sheet gives no cbs */
 	u64 unsold;		/* classes that get only an idle link, */
 	u64 policed;		/* and those that get nothing */

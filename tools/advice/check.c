@@ -6,6 +6,7 @@
 #include "draft.h"
 
 #define MARGIN		2	/* times the room that is found to be enough */
+#define LEAST_NEED	2	/* packets */
 #define MOST_STRETCH	16	/* times TCP's room, for a table */
 #define MOST_MEASURED	131072	/* packets of room, for a capture */
 #define MOST_DOUBT	8	/* times what a replay needs, which is all that its model gets */
@@ -69,7 +70,8 @@ static void find_need(struct draft *d, double *amount, double least, judged *cou
 
 static void find_room(struct draft *d)
 {
-	bool committed = false;
+	bool committed = false, by_child = d->layout.spared;
+	struct miss miss;
 
 	if (d->options->given.limit.kind) {
 		d->room = d->measured ? d->freedom.most_limit : tcp_room(d);
@@ -81,8 +83,18 @@ static void find_room(struct draft *d)
 	if (d->alone)
 		find_need(d, &d->own_reserve, packet_room(d), committed_losses);
 	d->alone = false;
-	find_need(d, &d->room, ceil(tcp_room(d) / MARGIN), excess_losses);
+	find_need(d, &d->room, by_child ? LEAST_NEED * packet_room(d) : ceil(tcp_room(d) / MARGIN),
+		  excess_losses);
 	d->room *= MARGIN;
+	if (!by_child || d->room >= tcp_room(d))
+		return;
+
+	/* What needs so short a queue loses nothing to a child, and that is TCP's room. */
+	d->layout.children |= d->layout.spared;
+	if (size_draft(d) && passes(d, plain_run(d), as_it_is, &miss, NULL))
+		return;
+	d->layout.children &= ~d->layout.spared;
+	d->room = tcp_room(d);
 }
 
 /* A child frees a band's excess from a short deadline, but has drop rules of its own. */
@@ -198,7 +210,7 @@ static bool survives(const struct draft *d, double factor)
 {
 	struct draft *slow = allocate(1, sizeof(*slow));
 	struct tl_settings *words = &slow->config.settings;
-	struct miss miss;
+	struct shortfall why;
 	bool met;
 
 	*slow = *d;
@@ -214,7 +226,9 @@ static bool survives(const struct draft *d, double factor)
 		f->peak_wait *= factor;
 	}
 	slow->stance.trusting = true;
-	met = passes(slow, plain_run(d), as_it_is, &miss, NULL);
+	/* A capture has an end, so a deep buffer can hide an overload. */
+	met = !is_overloaded(&slow->traffic, words, &why) &&
+	      passes(slow, plain_run(d), as_it_is, &why.miss, NULL);
 	free(slow->traffic.flow);
 	free(slow);
 	return met;

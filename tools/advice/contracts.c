@@ -310,6 +310,7 @@ int lay_out_contracts(struct draft *d, struct tl_error *err)
 	l->control = all.control;
 	l->routing = all.routing;
 	l->rest = all.rest;
+	l->unpaid = BIT(all.rest);
 	l->childless = ~0U;
 	l->children = words->fifo || d->options->childless ? 0 : floods | BIT(all.rest);
 	/* No threshold can keep what is unsold from going before a child. */

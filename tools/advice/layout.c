@@ -205,9 +205,11 @@ void lay_out_table(struct draft *d)
 
 	/* A child knows no colors, and would reorder the flows that a meter colors. */
 	l->childless = words->fifo || d->options->childless ? ~0U :
-		       c.metered | (c.sold & c.scavenging) | (d->measured ? c.targeted : 0);
-	l->children = c.tcp & ~l->childless;
+		       c.metered | (c.sold & c.scavenging);
+	l->spared = d->measured ? c.tcp & c.targeted & ~l->childless : 0;
+	l->children = c.tcp & ~l->childless & ~l->spared;
 
+	l->unpaid = c.sold ? ~0U << fls64(c.sold) : 0;
 	l->trickles = c.starved & ~c.committed & ~c.metered;
 	for_each_bit(starved, l->trickles)
 		set_meter(&words->band[starved],

@@ -183,7 +183,8 @@ static double unsold_room(struct draft *d, double room, u32 from)
 		/* With more room than a violate row ahead of it has, a band would shut that out. */
 		if (f->color == TC_TWOLEVEL_VIOLATE && !(d->layout.children & BIT(f->band)))
 			from = min(from, f->band);
-		if (f->color == TC_TWOLEVEL_EXCESS && !(d->layout.children & BIT(f->band)))
+		if (f->color == TC_TWOLEVEL_EXCESS && !(d->layout.children & BIT(f->band)) &&
+		    !is_unmarked(d, f))
 			sold[f->band] += f->flood ? 0 : d->freedom.bytes ? f->rate / 8 :
 					 flow_packet_rate(f);
 	}
@@ -191,6 +192,18 @@ static double unsold_room(struct draft *d, double room, u32 from)
 		if (sold[band] && !(d->layout.trickles & BIT(band)))
 			most = fmin(most, sold[band] * d->bounds.deadline[band] / 4);
 	return fmin(fmax(most, UNSOLD_ROOM * packet_room(d)), room);
+}
+
+/* A queue of unpaid traffic that stands still must leave room for the sold excess. */
+static double room_of(struct draft *d, u32 class, double room)
+{
+	u32 band = tl_band_of(class);
+
+	if (d->layout.policed & BIT_ULL(class) || d->alone)
+		return 0;
+	if (d->layout.unsold & BIT_ULL(class))
+		return unsold_room(d, room, band);
+	return d->layout.unpaid & BIT(band) && !d->measured ? fmax(room / 2, packet_room(d)) : room;
 }
 
 static double reserve_of(struct draft *d, u32 band)
@@ -220,10 +233,11 @@ static double reserve_of(struct draft *d, u32 band)
 static double stack_reserves(struct draft *d, double above[TL_BANDS])
 {
 	const struct tl_settings *words = words_of(d);
-	double top = 0, least = ceil(tcp_room(d) / 4);
+	double top = 0, least = fmin(tcp_room(d) / 4, d->measured ? d->room / 16 : INFINITY);
 	u64 live = live_classes(d);
 	bool shared = false;
 
+	least = ceil(fmax(least, packet_room(d)));
 	for (u32 band = words->bands; band--;) {
 		bool metered = words->band[band].cir;
 
@@ -273,9 +287,7 @@ static struct choice choose_thresholds(struct draft *d, double room, double base
 	for (u32 band = 0; band < words_of(d)->bands; band++) {
 		c.want[band] = amount_for(d, fmax(limit - (top - above[band]), base));
 		for (u32 class = band + TL_BANDS; class < TL_CLASSES; class += TL_BANDS)
-			if (!(d->layout.policed & BIT_ULL(class)) && !d->alone)
-				c.want[class] = amount_for(d, d->layout.unsold & BIT_ULL(class) ?
-							      unsold_room(d, room, band) : room);
+			c.want[class] = amount_for(d, room_of(d, class, room));
 		c.want[band] = min(c.want[band], limit);
 	}
 	return c;

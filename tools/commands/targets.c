@@ -59,10 +59,10 @@ static void take_defaults(const struct scenario *s, struct targets *t)
 	}
 }
 
-int targets_fill(struct scenario *s, struct targets t, bool limit_given, bool meters_count)
+int targets_fill(struct scenario *s, struct targets t, bool limit_given, bool deploying)
 {
 	struct flow *end = s->traffic.flow + s->traffic.nr_flows;
-	bool sized = false, any = false;
+	bool sized = false, any = deploying && t.max_excess_loss == 1 && s->config.settings.rate;
 
 	for (struct flow *flow = s->traffic.flow; flow < end; flow++)
 		sized |= flow->max_loss || flow->sold ||
@@ -80,7 +80,7 @@ int targets_fill(struct scenario *s, struct targets t, bool limit_given, bool me
 		if (!flow->max_wait && committed)
 			flow->max_wait = t.max_wait;
 		any |= flow->max_loss || flow->max_wait || flow->peak_wait || flow->sold ||
-		       (meters_count && s->config.settings.band[flow->band].cir);
+		       (deploying && s->config.settings.band[flow->band].cir);
 	}
 	return any ? 0 : fail("no flow has a target: give one a max_loss or a max_wait");
 }

@@ -26,9 +26,9 @@ struct targets {
 /* Both return 0, or complain and return EXIT_BAD. */
 int targets_parse(struct targets *targets, const struct target_flags *flags);
 
-/* Says which defaults it takes. With @limit_given, a wait is target enough; with
- * @meters_count, so is a meter in the words.
+/* Says which defaults it takes. With @limit_given, a wait is target enough. When
+ * @deploying, so is a meter in the words, or to say outright that excess has none.
  */
-int targets_fill(struct scenario *s, struct targets given, bool limit_given, bool meters_count);
+int targets_fill(struct scenario *s, struct targets given, bool limit_given, bool deploying);
 
 #endif /* _TWOLEVEL_TARGETS_H */

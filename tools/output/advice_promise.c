@@ -214,6 +214,10 @@ static void print_costs(FILE *out, const struct advice *a)
 		item(out, "In %s what is not committed goes through fq_codel, which keeps TCP's queue "
 		     "short and shares it by flow. The band's committed packets overtake it.",
 		     bands_text(l->children).s);
+	if (l->spared & ~l->children)
+		item(out, "There is no fq_codel in %s, as it would drop more of these bursts than the "
+		     "target allows. With --max-excess-loss 100%% there is, and waits are short.",
+		     bands_text(l->spared & ~l->children).s);
 	if (l->moved)
 		item(out, "The map puts unmarked traffic behind the other rows' excess.");
 	if (l->contracts && l->control != NO_BAND)
@@ -246,20 +250,26 @@ static void print_figures(FILE *out, const struct advice *a)
 	}
 }
 
+static void print_rate(FILE *out, const struct advice *a)
+{
+	double link = 8.0 * a->config.settings.rate;
+	double all = link * traffic_load(&a->traffic, &a->config.settings).all;
+
+	for_each_flow(f, &a->traffic)
+		all += f->contract.eir;
+	fprintf(out, "The rate that you need is %s: the least that meets the targets with a margin.\n",
+		rate_text(link).s);
+	if (all > link)
+		fprintf(out, "Excess gets what that leaves. To carry all of it takes %s.\n",
+			rate_text(all).s);
+	fputc('\n', out);
+}
+
 void print_promises(FILE *out, const struct advice *a)
 {
 	report_print_load(out, &a->traffic, &a->config);
-	if (a->rate_chosen) {
-		double all = 8.0 * a->config.settings.rate *
-			     traffic_load(&a->traffic, &a->config.settings).all;
-
-		fprintf(out, "The rate that you need is %s: the least that meets the targets with a margin.\n",
-			rate_text(8.0 * a->config.settings.rate).s);
-		if (all > 8.0 * a->config.settings.rate)
-			fprintf(out, "To carry the rows that have no target too, it takes over %s.\n",
-				rate_text(all).s);
-		fputc('\n', out);
-	}
+	if (a->rate_chosen)
+		print_rate(out, a);
 	fputs("What is promised:\n", out);
 	for (int i = 0; i < a->traffic.nr_flows; i++)
 		promise_flow(out, a, i);

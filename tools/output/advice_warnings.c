@@ -46,8 +46,8 @@ static void say_oversold(const struct advice *a)
 	double link = 8.0 * words->rate;
 
 	say_flow("the contracts do not fit: ", &a->traffic.flow[why->miss.flow]);
-	fprintf(stderr, "is the first that cannot get its cir. What is committed comes to %s, which "
-		"is %s more than the link has\n", rate_text(why->sold).s, rate_text(why->sold - link).s);
+	fprintf(stderr, "is the first that cannot get its cir. With control frames, %s is "
+		"committed, which is %s more than the link has\n", rate_text(why->sold).s, rate_text(why->sold - link).s);
 	if (words->overhead > 0 || words->mpu || words->framing)
 		complain("that is with the link's overhead on frames of %u bytes, which meters do not count",
 			 a->stance.smallest);
