@@ -10,7 +10,7 @@
 #define LONGEST_RUN	5	/* times the packets asked for, if those are too few */
 
 #define for_each_flow(f, traffic)	\
-	for (struct flow *f = (traffic)->flow; (f) < (traffic)->flow + (traffic)->nr_flows; (f)++)
+	for (struct flow *(f) = (traffic)->flow; (f) < (traffic)->flow + (traffic)->nr_flows; (f)++)
 
 struct advice_options {
 	struct tl_settings given;	/* what the user's words name: it is kept */

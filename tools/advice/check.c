@@ -51,7 +51,8 @@ static bool find_least(struct draft *d, double *amount, double most, enum run ki
 		*(passes(d, kind, counts, &miss, NULL) ? &high : &low) = *amount;
 		if (!high && *amount >= most)
 			break;
-		*amount = high ? ceil((low + high) / 2) : fmin((d->measured ? 4 : 2) * *amount, most);
+		*amount = high ? ceil((low + high) / 2) :
+				 fmin((d->measured ? 4 : 2) * *amount, most);
 	}
 	*amount = high ?: from;
 	return high;
@@ -109,7 +110,8 @@ static void try_other_queues(struct draft *d)
 		u32 band = BIT(flow->band);
 
 		if (tried & band || !flow->color ||
-		    (!(d->layout.children & band) && d->bounds.deadline[flow->band] >= d->options->rtt))
+		    (!(d->layout.children & band) &&
+		     d->bounds.deadline[flow->band] >= d->options->rtt))
 			return;
 		tried |= band;
 		d->layout.children ^= band;
@@ -197,8 +199,10 @@ bool size_and_check(struct draft *d, struct advice *advice)
 
 	why->flooded = !passes(d, RUN_FLOODS, under_floods, &why->miss, &flooded);
 	met = !why->flooded || d->stance.trusting;
-	if (met && !passes(d, plain_run(d), as_it_is, &why->miss, NULL))
-		met = why->flooded = false;
+	if (met && !passes(d, plain_run(d), as_it_is, &why->miss, NULL)) {
+		why->flooded = false;
+		met = false;
+	}
 	if (met)
 		complete_promise(d, &advice->promise, &flooded);
 	prediction_free(&flooded);
@@ -217,9 +221,11 @@ static bool survives(const struct draft *d, double factor)
 	slow->traffic = copy_flows(&d->traffic);
 	words->rate /= factor;
 	for (u32 band = 0; band < words->bands; band++) {
+		struct tl_band_config *b = &slow->config.band[band];
+
 		words->band[band].cir /= factor;
 		words->band[band].eir /= factor;
-		slow->config.band[band].deadline = fmin(d->config.band[band].deadline * factor, TL_OFF);
+		b->deadline = fmin(b->deadline * factor, TL_OFF);
 	}
 	for_each_flow(f, &slow->traffic) {
 		f->max_wait *= factor;

@@ -92,9 +92,9 @@ static int take_in(const struct draft *d, struct tenancy *all, const struct flow
 
 	if (t && t->contract && flow->sold)
 		return tl_fail(err, "the contracts \"%.40s\" and \"%.40s\" have the same %s, so "
-			       "each could spend the other's meter: add them up in one row, or give "
-			       "each a mark or a band of its own", t->contract->name, flow->name,
-			       is_pinned(d, flow) ? "band" : "mark");
+			       "each could spend the other's meter: add them up in one row, or "
+			       "give each a mark or a band of its own", t->contract->name,
+			       flow->name, is_pinned(d, flow) ? "band" : "mark");
 	if (!t && all->nr == MOST_TENANTS)
 		return tl_fail(err, "\"%.40s\" is one contract too many: each takes a band, and "
 			       "%d of the %d bands are free for them", flow->name, TL_BANDS - 2,
@@ -111,7 +111,7 @@ static int take_in(const struct draft *d, struct tenancy *all, const struct flow
 	t->contract = flow->sold ? flow : t->contract;
 	t->rate += flow->color == TC_TWOLEVEL_COMMITTED ? flow->rate : 0;
 	t->committed |= flow->contract.cir || (!t->contract && t->rate);
-	t->latency = fmin(t->latency, fmin(flow->peak_wait ?: INFINITY, flow->max_wait ?: INFINITY));
+	t->latency = fmin(t->latency, flow->peak_wait ?: flow->max_wait ?: INFINITY);
 	return 0;
 }
 
@@ -122,7 +122,8 @@ static bool goes_before(const struct tenant *a, const struct tenant *b)
 		return a->latency < b->latency;
 	if (a->first->band != b->first->band)
 		return a->first->band < b->first->band;
-	return max_t(int, a->first->dscp, a->first->pcp) > max_t(int, b->first->dscp, b->first->pcp);
+	return max_t(int, a->first->dscp, a->first->pcp) >
+	       max_t(int, b->first->dscp, b->first->pcp);
 }
 
 static u32 take_band(struct tenancy *all)
@@ -182,8 +183,9 @@ static void map_the_rest(struct tl_settings *words, const struct tenancy *all, u
 		else if (is_routing(words, key) && all->routing != NO_BAND)
 			map_key(words, key, all->routing);
 		/* By a mark or a priority is how rows that have only a band are reached. */
-		else if (words->classify <= TC_TWOLEVEL_CLASSIFY_PCP || key >= TC_TWOLEVEL_KEY_ARP ||
-			 class_of[key] == class_of[0] || !(pinned & BIT(tl_band_of(class_of[key]))))
+		else if (words->classify <= TC_TWOLEVEL_CLASSIFY_PCP ||
+			 key >= TC_TWOLEVEL_KEY_ARP || class_of[key] == class_of[0] ||
+			 !(pinned & BIT(tl_band_of(class_of[key]))))
 			map_key(words, key, TL_CLASS(all->rest, TC_TWOLEVEL_EXCESS));
 	}
 }
@@ -246,14 +248,15 @@ static void meter_tenant(struct draft *d, const struct tenant *t)
 static void meter_upkeep(struct draft *d, u32 band)
 {
 	struct tl_settings *words = words_of(d);
-	double spare, rate;
+	double spare, rate, size;
 
 	bounds_init(&d->bounds, &(struct traffic){}, words, 1, d->stance.smallest, d->largest);
-	spare = (words->rate - committed_rate(&d->bounds, BIT(words->bands) - 1)) / d->bounds.stretch;
+	spare = (words->rate - committed_rate(&d->bounds, BIT(words->bands) - 1)) /
+		d->bounds.stretch;
 	rate = fmin(8 * fmin(UPKEEP_SHARE * words->rate, spare / 4), UPKEEP_MOST);
 	rate = two_digits(fmax(rate, 1)) / 8;
-	set_meter(&words->band[band], (struct bucket){ rate, fmax(rate * UPKEEP_BURST, d->largest) },
-		  (struct bucket){});
+	size = fmax(rate * UPKEEP_BURST, d->largest);
+	set_meter(&words->band[band], (struct bucket){ rate, size }, (struct bucket){});
 	d->layout.policed |= TL_BAND_CLASSES(band) & ~BIT_ULL(band);
 }
 

@@ -151,7 +151,8 @@ static double rate_floor(const struct scenario *s)
 	double sum = 0;
 
 	for_each_flow(f, &s->traffic)
-		sum += f->contract.cir + (f->max_loss || !f->color ? f->rate * (1 - f->max_loss) : 0);
+		sum += f->contract.cir +
+		       (f->max_loss || !f->color ? f->rate * (1 - f->max_loss) : 0);
 	return fmax(0.9 * sum, 8.0 * TC_TWOLEVEL_MIN_RATE);
 }
 
@@ -178,7 +179,8 @@ static void take_figures(struct advice *a, struct draft *d)
 		struct figure *loss = &a->model.flow[i].loss, promised = a->promise.flow[i].loss;
 		const struct flow *f = &d->traffic.flow[i];
 
-		if (promised.method == METHOD_FORMULA && (!loss->method || loss->high > promised.high))
+		if (promised.method == METHOD_FORMULA &&
+		    (!loss->method || loss->high > promised.high))
 			*loss = promised;
 		if (f->max_loss && !f->flood && !d->measured)
 			a->confirmed &= is_within(*loss, f->max_loss) ||
@@ -194,7 +196,8 @@ static void take_draft(struct advice *a, struct draft *d)
 			     1.5 * link_time(words_of(d), fmin(d->largest, TAGGED_FRAME)));
 
 	a->codel_target = 1000 * ceil(1000 * target - 1e-6);
-	a->codel_interval = 1000 * ceil(1000 * fmax(interval, interval - CODEL_TARGET + target) - 1e-6);
+	a->codel_interval =
+		1000 * ceil(1000 * fmax(interval, interval - CODEL_TARGET + target) - 1e-6);
 	a->config = d->config;
 	a->layout = d->layout;
 	a->stance = d->stance;
@@ -232,8 +235,8 @@ int advise_to_deploy(struct advice *advice, const struct scenario *s,
 	if (advice->met)
 		take_draft(advice, d);
 	else if (!status && !advice->rate_chosen)
-		advice->shortfall.rate = least_rate(d, s, options, fmax(8.0 * rate, rate_floor(s)), all,
-						    &advice->shortfall.rate_limit);
+		advice->shortfall.rate = least_rate(d, s, options, fmax(8.0 * rate, rate_floor(s)),
+						    all, &advice->shortfall.rate_limit);
 	free(d->traffic.flow);
 	free(d);
 	if (status)

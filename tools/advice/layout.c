@@ -191,6 +191,7 @@ void lay_out_table(struct draft *d)
 	u32 band = tl_band_of(unmarked_class(words)), class;
 	struct census c = take_census(d);
 	struct layout *l = &d->layout;
+	struct bucket trickle;
 
 	if ((c.sold >> band || c.starved & c.committed & BIT(band)) &&
 	    !(c.metered & BIT(band)) && may_move(d)) {
@@ -211,10 +212,9 @@ void lay_out_table(struct draft *d)
 
 	l->unpaid = c.sold ? ~0U << fls64(c.sold) : 0;
 	l->trickles = c.starved & ~c.committed & ~c.metered;
+	trickle = (struct bucket){ two_digits(TRICKLE_SHARE * c.spare) / 8, 2 * d->largest };
 	for_each_bit(starved, l->trickles)
-		set_meter(&words->band[starved],
-			  (struct bucket){ two_digits(TRICKLE_SHARE * c.spare) / 8, 2 * d->largest },
-			  (struct bucket){});
+		set_meter(&words->band[starved], trickle, (struct bucket){});
 	l->unsold = classes_of_color(TC_TWOLEVEL_VIOLATE) |
 		    (u64)(l->trickles & ~c.sold) << TL_CLASS(0, TC_TWOLEVEL_EXCESS);
 }

@@ -134,6 +134,13 @@ static struct flow_prediction promise_to_band(const struct draft *d, u32 band)
 	};
 }
 
+static bool fits_meter(const struct draft *d, u32 band)
+{
+	const struct tl_band_settings *b = &d->config.settings.band[band];
+
+	return burst_bound(&d->traffic, band, d->stance.growth, b->cir, rarity_of(d)) <= b->cbs;
+}
+
 void promise(const struct draft *d, struct prediction *p)
 {
 	struct flow_prediction band[TL_BANDS], rows[TL_BANDS] = {};
@@ -147,8 +154,7 @@ void promise(const struct draft *d, struct prediction *p)
 		for_each_flow(f, &d->traffic)
 			flooded |= f->band == b && f->flood && is_promised(d, f);
 		/* A row that has a rate is committed only while it fits its band's meter. */
-		if (!meter->cir || (!flooded && burst_bound(&d->traffic, b, d->stance.growth,
-							     meter->cir, rarity_of(d)) <= meter->cbs))
+		if (!meter->cir || (!flooded && fits_meter(d, b)))
 			rows[b] = band[b];
 		if (meter->cir && rows[b].loss.method)
 			rows[b].loss = bound_of(d->loss);

@@ -4,7 +4,7 @@
 #include "tools/base/terminal.h"
 #include "tools/predict/predict.h"
 
-#define SHORT_RUN	8	/* of the packets that are asked for, a check takes one in so many */
+#define SHORT_RUN	8	/* a check has one in so many of the packets asked for */
 #define USUAL_RUNS	8	/* progress is shown half done after so many */
 
 static void add_flood(struct traffic *traffic, u32 band, double bytes)
@@ -78,6 +78,17 @@ static double overrun(struct figure figure, const struct flow *flow, enum target
 	return figure.method ? figure.value / target_of(flow, target) : INFINITY;
 }
 
+/* Is there a committed loss target that no bound has settled? */
+static bool has_rare_losses(const struct draft *d, const struct prediction *promised,
+			    judged *counts)
+{
+	for_each_flow(f, &d->traffic)
+		if (f->max_loss && !f->color && !d->measured && counts(d, f, MAX_LOSS) &&
+		    !promised->flow[f - d->traffic.flow].loss.method)
+			return true;
+	return false;
+}
+
 bool passes(const struct draft *d, enum run kind, judged *counts, struct miss *miss,
 	    struct prediction *figures)
 {
@@ -95,7 +106,7 @@ bool passes(const struct draft *d, enum run kind, judged *counts, struct miss *m
 			continue;
 		if (!got.flow)
 			run_draft(d, kind, d->options->packets / SHORT_RUN,
-				  kind == RUN_FLOODS && !d->measured && !promised.flow[it.flow].loss.method,
+				  kind != RUN_REPLAY && has_rare_losses(d, &promised, counts),
 				  &got);
 		it.got = figure_for(&got, it.flow, it.target);
 		if (overrun(it.got, f, it.target) > worst) {

@@ -36,7 +36,8 @@ static bool does_at(struct search *s, const struct choice *c, double rate, struc
 	struct shortfall unused;
 
 	s->freedom.kept.rate = ceil(rate / 8);
-	if (is_overloaded(s->traffic, &s->freedom.kept, &unused) || !holds(s, &raised, LOSSES | WAITS))
+	if (is_overloaded(s->traffic, &s->freedom.kept, &unused) ||
+	    !holds(s, &raised, LOSSES | WAITS))
 		return false;
 	why->rate = rate;
 	why->rate_limit = s->last.config.limit;

@@ -133,14 +133,14 @@ static void choose_deadlines(struct draft *d)
 	struct tl_settings *words = words_of(d);
 	double packet = link_time(words, d->largest), usual = usual_deadline(d);
 	double drain = 2 * packet * d->room / packet_room(d), longest = fmax(usual, drain);
+	bool deep = d->room > 1.1 * tcp_room(d) || d->measured;
 
 	/* A deadline must not take away the room that a loss target has asked for. */
 	start_deadlines(d, usual);
 	for_each_flow(f, &d->traffic)
 		if (f->max_loss && f->color && !f->sold && !is_deadline_given(d, f->band) &&
 		    !(d->layout.children & BIT(f->band)))
-			d->bounds.deadline[f->band] = tidy_deadline(d, d->room > 1.1 * tcp_room(d) ||
-								    d->measured ? longest : usual);
+			d->bounds.deadline[f->band] = tidy_deadline(d, deep ? longest : usual);
 	for_each_flow(f, &d->traffic)
 		for (enum target t = MAX_WAIT; t <= PEAK_WAIT; t++)
 			if (target_of(f, t) && !is_promised(d, f))

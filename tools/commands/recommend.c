@@ -144,8 +144,10 @@ static struct setup setup_of(const struct advice *advice, const struct request *
 
 	setup_plan(&setup, &r->site);
 	if (r->site.nr_places > 1)
-		warning("each of the %d qdiscs on %s has its own rate, buffer and meters: the promises "
-			"hold for what one of them is sent", r->site.nr_places, r->site.dev);
+		warning("each of the %d qdiscs on %s has its own rate, buffer and meters: the "
+			"promises "
+			"hold for what one of them is sent",
+			r->site.nr_places, r->site.dev);
 	return setup;
 }
 
@@ -158,7 +160,8 @@ static int recommend(const struct scenario *s, const struct request *r)
 
 	for_each_flow(f, &s->traffic)
 		if (f->sold && r->least)
-			return fail("--least is for rows that have a rate: a contract needs a guarantee");
+			return fail("--least is for rows that have a rate: a contract needs a "
+				    "guarantee");
 	if ((r->least ? advise : advise_to_deploy)(&advice, s, &r->how, &err))
 		return fail("%s", err.text);
 	advice_complain(&advice);

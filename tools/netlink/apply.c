@@ -22,7 +22,8 @@ static bool is_foreign(const struct qdisc *qdisc, const char *kind)
 static int refuse_foreign(const struct site *site, const struct qdisc *qdisc, const char *or,
 			  struct tl_error *err)
 {
-	return tl_fail(err, "%s has a qdisc that somebody set up, %s %x: - give --force to replace it%s",
+	return tl_fail(err,
+		       "%s has a qdisc that somebody set up, %s %x: - give --force to replace it%s",
 		       site->dev, qdisc->kind, TC_H_MAJ(qdisc->handle) >> 16, or);
 }
 
@@ -80,12 +81,14 @@ int site_find(struct site *site, const char *parent, bool applying, struct tl_er
 	u32 given = TC_H_ROOT;
 
 	if (parent && !parse_parent(parent, &given))
-		return tl_fail(err, "--parent takes root or a class such as 1:10, not \"%.40s\"", parent);
+		return tl_fail(err, "--parent takes root or a class such as 1:10, not \"%.40s\"",
+			       parent);
 	if (site->dev && device_read(site->dev, &site->device, err))
 		return -1;
 	site->place = allocate(site->device.nr_twolevel + 1, sizeof(*site->place));
 	if (site->dev && given != TC_H_ROOT && !is_taken(site, TC_H_MAJ(given)))
-		return tl_fail(err, "--parent %s: %s has no qdisc %x:", parent, site->dev, given >> 16);
+		return tl_fail(err, "--parent %s: %s has no qdisc %x:", parent, site->dev,
+			       given >> 16);
 
 	/* What the kernel has put under its own mq has no place that tc can name. */
 	for_each_twolevel(each, &site->device)
@@ -94,8 +97,9 @@ int site_find(struct site *site, const char *parent, bool applying, struct tl_er
 	if (!site->nr_places)
 		add_place(site, given);
 	if (site->nr_places > 1 && applying && !are_queues(site))
-		return tl_fail(err, "%s has %d twolevel qdiscs: say which with --parent, as in --parent %s",
-			       site->dev, site->nr_places, parent_text(site->place->parent).s);
+		return tl_fail(err, "%s has %d twolevel qdiscs: say which with --parent, as in "
+			       "--parent %s", site->dev, site->nr_places,
+			       parent_text(site->place->parent).s);
 	if (is_foreign(site->place->old, "twolevel") && !site->force)
 		return refuse_foreign(site, site->place->old,
 				      parent ? "" : ", or --parent CLASS to go below it", err);
@@ -108,7 +112,8 @@ void site_free(struct site *site)
 	free(site->place);
 }
 
-static const struct qdisc *old_child(const struct site *site, const struct qdisc_place *place, u32 band)
+static const struct qdisc *old_child(const struct site *site, const struct qdisc_place *place,
+				     u32 band)
 {
 	return place->old && place->old->is_twolevel ?
 	       device_child(&site->device, place->handle + band + 1) : NULL;
@@ -129,12 +134,13 @@ void setup_plan(struct setup *setup, const struct site *site)
 		add_step(setup, (struct step){ SET_QDISC, p->parent, handle, p });
 		for (u32 band = 0; band < setup->settings.bands; band++) {
 			const struct qdisc *old = old_child(site, p, band);
+			u32 class = p->handle + band + 1;
 
 			if (!(setup->children & BIT(band)) && old)
-				add_step(setup, (struct step){ DROP_CHILD, old->parent, 0, p });
+				add_step(setup, (struct step){ DROP_CHILD, class, 0, p });
 			else if (setup->children & BIT(band) &&
 				 (site->force || !is_foreign(old, CHILD_KIND)))
-				add_step(setup, (struct step){ SET_CHILD, p->handle + band + 1, 0, p });
+				add_step(setup, (struct step){ SET_CHILD, class, 0, p });
 		}
 	}
 }
@@ -153,12 +159,12 @@ static int set_twolevel(const char *dev, u32 parent, u32 handle, struct tl_setti
 			int flags, struct tl_error *why)
 {
 	struct tl_payload options;
+	int error;
 
 	settings.fresh = 1;
-	if (tl_fit_to_release(&settings, tl_loaded_version().s, why))
-		return EOPNOTSUPP;
+	error = tl_fit_to_release(&settings, tl_loaded_version().s, why) ? EOPNOTSUPP : 0;
 	tl_settings_to_attrs(&options, &settings);
-	return device_request(dev, &(struct qdisc_request){
+	return error ?: device_request(dev, &(struct qdisc_request){
 		RTM_NEWQDISC, flags, parent, handle, "twolevel", options.data, options.len }, why);
 }
 
@@ -175,18 +181,35 @@ static int take_step(const struct setup *setup, const struct site *site, const s
 		{ { sizeof(*codel), TCA_FQ_CODEL_TARGET }, setup->target },
 		{ { sizeof(*codel), TCA_FQ_CODEL_INTERVAL }, setup->interval },
 	};
+	const struct qdisc_request child = {
+		RTM_NEWQDISC, REPLACE, step->parent, 0, CHILD_KIND, codel, sizeof(codel),
+	};
 
 	if (step->what == DROP_CHILD)
 		return drop(site->dev, step->parent, why);
 	if (step->what == SET_CHILD)
-		return device_request(site->dev, &(struct qdisc_request){
-			RTM_NEWQDISC, REPLACE, step->parent, 0, CHILD_KIND, codel, sizeof(codel) }, why);
+		return device_request(site->dev, &child, why);
 	/* Without NLM_F_REPLACE the kernel too refuses to replace what was set up meanwhile. */
 	return set_twolevel(site->dev, step->parent, step->handle, setup_settings(setup, step),
 			    site->force ? REPLACE : NLM_F_CREATE, why);
 }
 
-/* Makes the old children again from their dumps, if they are not there as they were. */
+static bool is_same(const struct qdisc *a, const struct qdisc *b)
+{
+	return a->handle == b->handle && a->options_len == b->options_len &&
+	       (!a->options || !memcmp(a->options, b->options, a->options_len));
+}
+
+static int make_again(const char *dev, const struct qdisc *old, struct tl_error *why)
+{
+	const struct qdisc_request request = {
+		RTM_NEWQDISC, REPLACE, old->parent, old->handle, old->kind, old->options,
+		old->options_len,
+	};
+
+	return device_request(dev, &request, why);
+}
+
 static bool restore_children(const struct site *site, const struct qdisc_place *place)
 {
 	struct device now = {};
@@ -197,13 +220,9 @@ static bool restore_children(const struct site *site, const struct qdisc_place *
 		const struct qdisc *old = old_child(site, place, band);
 		const struct qdisc *new = device_child(&now, place->handle + band + 1);
 
-		if (old && new && old->handle == new->handle && old->options_len == new->options_len &&
-		    (!old->options || !memcmp(old->options, new->options, old->options_len)))
-			continue;
-		done = (!new || !drop(site->dev, new->parent, &why)) &&
-		       (!old || !device_request(site->dev, &(struct qdisc_request){
-			       RTM_NEWQDISC, REPLACE, old->parent, old->handle, old->kind, old->options,
-			       old->options_len }, &why));
+		if (!old || !new || !is_same(old, new))
+			done = (!new || !drop(site->dev, new->parent, &why)) &&
+			       (!old || !make_again(site->dev, old, &why));
 	}
 	device_free(&now);
 	return done;

@@ -112,8 +112,9 @@ static void add_margins(json_t *json, const struct advice *a, const struct traff
 	add_number(json, "margin", least_margin(a, traffic, &nearest));
 	json_array_foreach(json_object_get(json, "flows"), i, flow) {
 		add_number(flow, "loss_margin", margin_of(a, &traffic->flow[i], i, MAX_LOSS));
-		add_number(flow, "wait_margin", fmin(margin_of(a, &traffic->flow[i], i, MAX_WAIT),
-						     margin_of(a, &traffic->flow[i], i, PEAK_WAIT)));
+		add_number(flow, "wait_margin",
+			   fmin(margin_of(a, &traffic->flow[i], i, MAX_WAIT),
+				margin_of(a, &traffic->flow[i], i, PEAK_WAIT)));
 		if (a->replay.flow)
 			json_object_set_new(flow, "too_short",
 					    json_boolean(is_too_short(a, traffic, i)));
@@ -125,8 +126,8 @@ static void add_promises(json_t *json, const struct advice *a)
 	json_t *each;
 	size_t i;
 
-	json_object_update_new(json, json_pack("{s:f, s:f, s:b}", "growth", a->growth, "rtt", a->rtt,
-					       "floodproof", !a->shortfall.flooded));
+	json_object_update_new(json, json_pack("{s:f, s:f, s:b}", "growth", a->growth, "rtt",
+					       a->rtt, "floodproof", !a->shortfall.flooded));
 	if (a->rate_chosen)
 		add_number(json, "rate_needed", 8.0 * a->config.settings.rate);
 	json_array_foreach(json_object_get(json, "bands"), i, each) {
@@ -149,10 +150,11 @@ static void add_promises(json_t *json, const struct advice *a)
 static json_t *shortfall_json(const struct advice *a)
 {
 	const struct shortfall *why = &a->shortfall;
+	json_t *limit = why->rate ? json_integer(why->rate_limit) : json_null();
 	json_t *json = json_pack("{s:b, s:o, s:o, s:o}", "met", false,
 				 "missed", miss_json(&why->miss, &a->traffic),
 				 "rate_needed", number_or_null(why->rate, why->rate),
-				 "limit_needed", why->rate ? json_integer(why->rate_limit) : json_null());
+				 "limit_needed", limit);
 
 	if (why->sold)
 		add_number(json, "oversold", why->sold - 8.0 * a->config.settings.rate);

@@ -68,7 +68,8 @@ static void start_line(FILE *out, const char *verb, const char *dev, const struc
 {
 	fprintf(out, "tc qdisc %s dev ", verb);
 	print_shell_word(out, dev ?: "DEV");
-	fprintf(out, " %s%s", step->parent == TC_H_ROOT ? "" : "parent ", parent_text(step->parent).s);
+	fprintf(out, " %s%s", step->parent == TC_H_ROOT ? "" : "parent ",
+		parent_text(step->parent).s);
 	if (step->handle)
 		fprintf(out, " handle %x:", step->handle >> 16);
 }
@@ -81,7 +82,8 @@ void print_lines(FILE *out, const struct setup *setup, const char *dev)
 			fputs(" twolevel ", out);
 			print_words(out, setup, setup_settings(setup, step));
 		} else if (step->what == SET_CHILD) {
-			fprintf(out, " fq_codel target %s interval %s", tl_deadline_text(setup->target).s,
+			fprintf(out, " fq_codel target %s interval %s",
+				tl_deadline_text(setup->target).s,
 				tl_deadline_text(setup->interval).s);
 		} else {
 			/* So that there is always a child to delete. */

@@ -24,7 +24,8 @@ static __printf(2, 3) void item(FILE *out, const char *format, ...)
 		char *word = strsep(&rest, " ");
 
 		/* A number stays with its unit. */
-		if (rest && *word && strchr("0123456789", word[strlen(word) - 1]) && strchr(rest, ' '))
+		if (rest && *word && strchr("0123456789", word[strlen(word) - 1]) &&
+		    strchr(rest, ' '))
 			strsep(&rest, " ")[-1] = ' ';
 		if (column > 4 && column + 1 + text_width(word) > COLUMNS)
 			column = fprintf(out, "\n   ") - 1;
@@ -70,12 +71,15 @@ static void promise_contract(FILE *out, const struct advice *a, const struct flo
 	const struct tl_band_settings *meter = &a->config.settings.band[flow->band];
 	u32 beyond = TL_CLASS(flow->band, meter->eir ? TC_TWOLEVEL_VIOLATE : TC_TWOLEVEL_EXCESS);
 
-	item(out, "%s: %s, in bursts of up to %s, is never lost and never waits more than %s.%s More "
-	     "than that %s.", flow->name, rate_text(8.0 * meter->cir).s, size_text(meter->cbs).s,
+	item(out,
+	     "%s: %s, in bursts of up to %s, is never lost and never waits more than %s.%s More "
+	     "than that %s.",
+	     flow->name, rate_text(8.0 * meter->cir).s, size_text(meter->cbs).s,
 	     bound_text(a->wait_bound[flow->band]).s,
 	     clause(meter->eir, " Another %s is carried when there is room.",
 		    rate_text(8.0 * meter->eir).s).s,
-	     class_threshold(&a->config, beyond) ? "gets only what nobody else wants" : "is dropped");
+	     class_threshold(&a->config, beyond) ? "gets only what nobody else wants" :
+						   "is dropped");
 }
 
 static void promise_committed(FILE *out, const struct flow *flow, const struct flow_prediction *p)
@@ -109,12 +113,12 @@ static void promise_flow(FILE *out, const struct advice *a, int index)
 	else
 		item(out, "%s: gets what the flows before it leave%s%s%s.", flow->name,
 		     clause(flow->sold && a->model.flow[index].throughput.method &&
-			    !a->model.flow[index].throughput.value,
+				    !a->model.flow[index].throughput.value,
 			    ", which is nothing while they all send what they have bought").s,
 		     clause(flow->sold && meter->eir, ", and is sold %s of that",
 			    rate_text(8.0 * meter->eir).s).s,
-		     clause(a->layout.trickles & BIT(flow->band), ", and its band never less than %s",
-			    rate_text(8.0 * meter->cir).s).s);
+		     clause(a->layout.trickles & BIT(flow->band),
+			    ", and its band never less than %s", rate_text(8.0 * meter->cir).s).s);
 }
 
 static void print_growth(FILE *out, const struct advice *a)
@@ -130,10 +134,13 @@ static void print_growth(FILE *out, const struct advice *a)
 		     a->growth < 1.01 ? "no growth" :
 		     text_of("a growth of %.0f%%", floor(100 * (a->growth - 1))).s);
 	else if (rows && a->growth > 1)
-		item(out, "Committed rows keep to their sizes and bursts. Their rates may grow by %.0f%%.",
+		item(out,
+		     "Committed rows keep to their sizes and bursts. Their rates may grow by "
+		     "%.0f%%.",
 		     100 * (a->growth - 1));
 	else if (rows)
-		item(out, "Committed rows keep to the table: this link leaves no margin for growth.");
+		item(out,
+		     "Committed rows keep to the table: this link leaves no margin for growth.");
 }
 
 static void print_grounds(FILE *out, const struct advice *a)
@@ -145,8 +152,10 @@ static void print_grounds(FILE *out, const struct advice *a)
 		    a->stance.smallest).s);
 	print_growth(out, a);
 	if (a->layout.contracts)
-		item(out, "Customers may send anything. What no row names goes to band %u, and spends "
-		     "no meter; no filter or socket priority must send it elsewhere.", a->layout.rest);
+		item(out,
+		     "Customers may send anything. What no row names goes to band %u, and spends "
+		     "no meter; no filter or socket priority must send it elsewhere.",
+		     a->layout.rest);
 }
 
 static struct clause bands_text(u32 bands)
@@ -154,10 +163,9 @@ static struct clause bands_text(u32 bands)
 	struct clause c = clause(true, bands & (bands - 1) ? "bands" : "band");
 
 	for_each_bit(band, bands) {
-		bool first = !(bands & (BIT(band) - 1));
+		bool first = !(bands & (BIT(band) - 1)), last = bands >> band == 1;
 
-		c = clause(true, "%.150s%s%llu", c.s, first ? " " : bands >> band > 1 ? ", " : " and ",
-			   band);
+		c = clause(true, "%.150s%s%llu", c.s, first ? " " : last ? " and " : ", ", band);
 	}
 	return c;
 }
@@ -177,8 +185,10 @@ static void print_default_bursts(FILE *out, const struct advice *a)
 		shortest = fmin(shortest, (double)meter->cbs / meter->cir);
 	}
 	if (any || a->layout.open_bursts)
-		item(out, "A burst size that is not given is %s of its rate, so that TCP reaches the rate "
-		     "at that round trip.%s", time_text(a->rtt).s,
+		item(out,
+		     "A burst size that is not given is %s of its rate, so that TCP reaches the "
+		     "rate at that round trip.%s",
+		     time_text(a->rtt).s,
 		     clause(cut, " To meet the targets, in %s it is less, down to %s.",
 			    bands_text(cut).s, time_text(shortest).s).s);
 }
@@ -204,27 +214,30 @@ static void print_costs(FILE *out, const struct advice *a)
 	item(out, "The buffer holds %s, of which excess may fill %s%s.%s%s",
 	     config->bytes ? size_text(config->limit).s : text_of("%u packets", config->limit).s,
 	     config->bytes ? size_text(room).s : text_of("%u", room).s,
-	     clause(a->tcp_fits, ": room for TCP at a round trip of %s (--rtt)", time_text(a->rtt).s).s,
+	     clause(a->tcp_fits, ": room for TCP at a round trip of %s (--rtt)",
+		    time_text(a->rtt).s).s,
 	     clause(longest && longest != TL_OFF, " Excess is dropped once it has waited %s",
 		    time_text(longest / 1e6).s).s,
-	     clause(longest && longest != TL_OFF, shortest < longest ?
-		    ", or as little as %s where a wait is promised." : ".",
+	     clause(longest && longest != TL_OFF,
+		    shortest < longest ? ", or as little as %s where a wait is promised." : ".",
 		    time_text(shortest / 1e6).s).s);
 	if (l->children)
-		item(out, "In %s what is not committed goes through fq_codel, which keeps TCP's queue "
+		item(out,
+		     "In %s what is not committed goes through fq_codel, which keeps TCP's queue "
 		     "short and shares it by flow. The band's committed packets overtake it.",
 		     bands_text(l->children).s);
 	if (l->spared & ~l->children)
-		item(out, "There is no fq_codel in %s, as it would drop more of these bursts than the "
+		item(out,
+		     "There is no fq_codel in %s, as it would drop more of these bursts than the "
 		     "target allows. With --max-excess-loss 100%% there is, and waits are short.",
 		     bands_text(l->spared & ~l->children).s);
 	if (l->moved)
 		item(out, "The map puts unmarked traffic behind the other rows' excess.");
 	if (l->contracts && l->control != NO_BAND)
-		item(out, "Control frames, ARP and ND have band %u, and are held to %s.%s", l->control,
-		     rate_text(8.0 * config->settings.band[l->control].cir).s,
-		     clause(l->routing != NO_BAND, " Routing protocols have band %u in the same way.",
-			    l->routing).s);
+		item(out, "Control frames, ARP and ND have band %u, and are held to %s.%s",
+		     l->control, rate_text(8.0 * config->settings.band[l->control].cir).s,
+		     clause(l->routing != NO_BAND,
+			    " Routing protocols have band %u in the same way.", l->routing).s);
 	print_default_bursts(out, a);
 }
 
@@ -234,19 +247,25 @@ static void print_figures(FILE *out, const struct advice *a)
 	number_form *form = loss_form(p, &a->traffic);
 	int width = name_width(&a->traffic);
 
-	fprintf(out, "\n%s:\n%-*s  band  %11s  %9s  %9s  %9s\n",
-		a->traffic.capture ? "In a replay of the capture" : a->layout.contracts ?
-		"Simulated, with every customer flooding (loss and waits are of committed packets)" :
-		"Simulated, with the traffic as the table has it",
-		width, "flow", "throughput", "loss", "mean wait", "99.9%");
+	if (a->traffic.capture)
+		fputs("\nIn a replay of the capture:\n", out);
+	else if (a->layout.contracts)
+		fputs("\nSimulated, with every customer flooding (loss and waits are of committed "
+		      "packets):\n", out);
+	else
+		fputs("\nSimulated, with the traffic as the table has it:\n", out);
+	fprintf(out, "%-*s  band  %11s  %9s  %9s  %9s\n", width, "flow", "throughput", "loss",
+		"mean wait", "99.9%");
 	for (int i = 0; i < a->traffic.nr_flows; i++) {
 		const struct flow_prediction *got = &p->flow[i];
 
 		print_text(out, a->traffic.flow[i].name, width);
 		fprintf(out, "  %4u  %11s  %9s  %9s  %9s\n", a->traffic.flow[i].band,
 			figure_text(got->throughput, rate_text).s,
-			got->loss.method && !got->loss.value ? "none" : figure_text(got->loss, form).s,
-			figure_text(got->wait, time_text).s, figure_text(got->peak_wait, time_text).s);
+			got->loss.method && !got->loss.value ? "none" :
+							       figure_text(got->loss, form).s,
+			figure_text(got->wait, time_text).s,
+			figure_text(got->peak_wait, time_text).s);
 	}
 }
 
@@ -257,7 +276,8 @@ static void print_rate(FILE *out, const struct advice *a)
 
 	for_each_flow(f, &a->traffic)
 		all += f->contract.eir;
-	fprintf(out, "The rate that you need is %s: the least that meets the targets with a margin.\n",
+	fprintf(out,
+		"The rate that you need is %s: the least that meets the targets with a margin.\n",
 		rate_text(link).s);
 	if (all > link)
 		fprintf(out, "Excess gets what that leaves. To carry all of it takes %s.\n",

@@ -8,9 +8,9 @@
 
 static struct tl_text limit_text(const struct advice *a, double limit)
 {
-	return tl_level_text((struct tc_twolevel_level){
-		a->in_bytes ? TC_TWOLEVEL_LEVEL_BYTES : TC_TWOLEVEL_LEVEL_NUMBER, fmin(limit, U32_MAX)
-	});
+	u32 kind = a->in_bytes ? TC_TWOLEVEL_LEVEL_BYTES : TC_TWOLEVEL_LEVEL_NUMBER;
+
+	return tl_level_text((struct tc_twolevel_level){ kind, fmin(limit, U32_MAX) });
 }
 
 /* Starts a message, up to the flow's name. */
@@ -46,10 +46,13 @@ static void say_oversold(const struct advice *a)
 	double link = 8.0 * words->rate;
 
 	say_flow("the contracts do not fit: ", &a->traffic.flow[why->miss.flow]);
-	fprintf(stderr, "is the first that cannot get its cir. With control frames, %s is "
-		"committed, which is %s more than the link has\n", rate_text(why->sold).s, rate_text(why->sold - link).s);
+	fprintf(stderr,
+		"is the first that cannot get its cir. With control frames, %s is "
+		"committed, which is %s more than the link has\n",
+		rate_text(why->sold).s, rate_text(why->sold - link).s);
 	if (words->overhead > 0 || words->mpu || words->framing)
-		complain("that is with the link's overhead on frames of %u bytes, which meters do not count",
+		complain("that is with the link's overhead on frames of %u bytes, which meters do "
+			 "not count",
 			 a->stance.smallest);
 }
 
@@ -59,12 +62,14 @@ static void say_unguaranteed(const struct advice *a)
 
 	say_flow("", &a->traffic.flow[why->miss.flow]);
 	if (why->lacking > 0 && isfinite(why->lacking))
-		fprintf(stderr, "could lose committed packets: the reserve above the other thresholds is "
-			"%s too small, at limit %s\n", limit_text(a, ceil(why->lacking)).s,
-			limit_text(a, why->miss.limit).s);
+		fprintf(stderr,
+			"could lose committed packets: the reserve above the other thresholds is "
+			"%s too small, at limit %s\n",
+			limit_text(a, ceil(why->lacking)).s, limit_text(a, why->miss.limit).s);
 	else
-		fputs("has no guarantee with these words: it takes a deadline, and a meter on all that "
-		      "can go first\n", stderr);
+		fputs("has no guarantee with these words: it takes a deadline, and a meter on all "
+		      "that can go first\n",
+		      stderr);
 }
 
 static void say_miss(const struct advice *a)
@@ -83,10 +88,13 @@ static void say_miss(const struct advice *a)
 	else
 		fprintf(stderr, "%s: the best to be had is %s, at limit %s%s\n",
 			why->flooded ? " when excess floods" : "", got_text(miss).s,
-			limit_text(a, miss->limit).s, miss->got.method && miss->got.value <= target ?
-			", which is too close to tell" : "");
+			limit_text(a, miss->limit).s,
+			miss->got.method && miss->got.value <= target ?
+				", which is too close to tell" :
+				"");
 	if (miss->target && why->packet_time > target / 4)
-		complain("one full-sized packet takes %s on this link, and nothing can overtake it: a smaller MTU would help",
+		complain("one full-sized packet takes %s on this link, and nothing can overtake "
+			 "it: a smaller MTU would help",
 			 time_text(why->packet_time).s);
 }
 
@@ -118,17 +126,21 @@ static void warn_of_flows(const struct advice *a)
 		const struct flow *f = &a->traffic.flow[i];
 
 		if (got->peak_wait.value > LONG_WAIT && !f->flood && !f->peak_wait &&
-		    !(slow & BIT(f->band))) {
+		    !f->max_wait && !(slow & BIT(f->band))) {
 			slow |= BIT(f->band);
 			say_flow("warning: ", f);
-			fprintf(stderr, "waits up to %s, which is long: a faster link or a looser loss "
-				"target would shorten that\n", time_text(got->peak_wait.value).s);
+			fprintf(stderr,
+				"waits up to %s, which is long: a faster link or a looser loss "
+				"target would shorten that\n",
+				time_text(got->peak_wait.value).s);
 		}
-		if (a->deployable && got->throughput.method && !f->sold && !(starved & BIT(f->band)) &&
+		if (a->deployable && got->throughput.method && !f->sold &&
+		    !(starved & BIT(f->band)) &&
 		    got->throughput.value < STARVED * (f->flood ? STARVED * link : f->rate)) {
 			starved |= BIT(f->band);
 			say_flow("warning: ", f);
-			fputs("gets next to nothing: the flows that go first fill the link\n", stderr);
+			fputs("gets next to nothing: the flows that go first fill the link\n",
+			      stderr);
 		}
 	}
 }
@@ -138,23 +150,30 @@ static void warn_of_deployment(const struct advice *a)
 	const struct shortfall *why = &a->shortfall;
 
 	if (a->stance.trusting && why->flooded) {
-		say_target("warning: the words that were given defeat the promise: when excess floods, ",
+		say_target("warning: the words that were given defeat the promise: when excess "
+			   "floods, ",
 			   "misses", &why->miss, &a->traffic);
-		fprintf(stderr, ", with %s. Leave out the limit, thresholds and deadline to have them "
-			"chosen\n", got_text(&why->miss).s);
+		fprintf(stderr,
+			", with %s. Leave out the limit, thresholds and deadline to have them "
+			"chosen\n",
+			got_text(&why->miss).s);
 	}
 	if (a->layout.contracts && a->layout.control == NO_BAND)
-		warning("no band is left for control frames, ARP and ND, so sold excess can starve them: give more bands");
+		warning("no band is left for control frames, ARP and ND, so sold excess can starve "
+			"them: give more bands");
 	for_each_flow(f, &a->traffic) {
 		if (!f->sold || key_of(f, &a->config.settings) != NO_KEY ||
 		    a->config.settings.classify > TC_TWOLEVEL_CLASSIFY_PCP)
 			continue;
 		say_flow("warning: ", f);
-		fprintf(stderr, "has no mark: only what a map entry or a filter sends to band %u gets "
-			"its contract\n", f->band);
+		fprintf(stderr,
+			"has no mark: only what a map entry or a filter sends to band %u gets "
+			"its contract\n",
+			f->band);
 	}
 	if (a->model.unsettled && !a->traffic.capture)
-		warning("the simulation did not settle, so only the promises are given: give more --packets");
+		warning("the simulation did not settle, so only the promises are given: give more "
+			"--packets");
 	warn_of_settings(&a->traffic, &a->config, a->rtt);
 }
 
