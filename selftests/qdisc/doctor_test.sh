@@ -103,7 +103,7 @@ test_committed_packets_that_wait()
 	tc qdisc add dev d0 root twolevel rate 500kbit limit 1000 map 0:0:excess ef:1
 	send 500 1000
 	send_voice 1
-	expect_problems d0 "one band and color" "wait long in band 1: 1 are queued, and none has left"
+	expect_problems d0 "one band and color" "wait long in band 1: 1 queued, and none has left"
 	grep -q "no deadline" said
 	pause 10
 	expect_problems d0 "one band and color"

@@ -105,25 +105,30 @@ static void check_memory(const struct instance *i)
 		       name_of(i).s, tl_size_text(stats->memory.limit).s, refused);
 }
 
+static const char *cure_for_loss(const struct tc_twolevel_counters *c)
+{
+	if (c->refused_cap > lost_packets(c) / 2)
+		return "Most met the band's cap: raise it.";
+	if (c->refused_other > lost_packets(c) / 2)
+		return "Most met memlimit: raise it.";
+	return "If more is committed than the link carries, meter it with \"cir\". Otherwise\n"
+	       "raise limit or lower excess: \"twolevel recommend --dev DEV\" says how far.";
+}
+
 static bool check_loss(const struct instance *i, u32 band)
 {
-	static const char * const advice[] = {
-		"If more is committed than the link carries, meter it with \"cir\". Otherwise\n"
-		"raise limit or lower excess: \"twolevel recommend --dev DEV\" says how far.",
-		"Most met the band's cap: raise it.",
-		"Most met memlimit: raise it.",
-	};
 	const struct tc_twolevel_counters *c = committed(i->qdisc, band);
+	const char *cure = cure_for_loss(c);
 	u64 lost = lost_packets(c);
-	double loss = (double)lost / (double)c->offered_packets;
-	const char *cure = advice[(c->refused_cap > lost / 2) + 2 * (c->refused_other > lost / 2)];
+	double loss;
 
-	if (lost)
-		found_like(i->findings, VERDICT_PROBLEM, cure, loss,
-			   "%s: committed traffic is lost in band %u: %llu of %llu packets (%s)\n%s",
-			   name_of(i).s, band, lost, c->offered_packets, fraction_text(loss).s,
-			   cure);
-	return !lost;
+	if (!lost)
+		return true;
+	loss = (double)lost / (double)c->offered_packets;
+	found_like(i->findings, VERDICT_PROBLEM, cure, loss,
+		   "%s: committed traffic is lost in band %u: %llu of %llu packets (%s)\n%s",
+		   name_of(i).s, band, lost, c->offered_packets, fraction_text(loss).s, cure);
+	return false;
 }
 
 /* Seconds that the settings do not explain: the deadline, the packets that are
@@ -176,17 +181,19 @@ static double wait_now(const struct instance *i, u32 band, bool *stuck)
 	return i->readings->seconds * (left ? a->backlog_packets / (double)left : 1);
 }
 
+static const char *cure_for_wait(const struct tl_settings *s, u32 band)
+{
+	if (tl_deadline_of(s, band) == TC_TWOLEVEL_DEADLINE_OFF)
+		return "With no deadline they wait for as long as excess above them floods the\n"
+		       "link. Give the qdisc one, such as \"deadline 20ms\".";
+	return "If more is committed than the link carries, meter it with \"cir\". If they wait\n"
+	       "behind excess, shorten the deadline.";
+}
+
 static bool check_wait(const struct instance *i, u32 band)
 {
-	static const char * const advice[] = {
-		"If more is committed than the link carries, meter it with \"cir\". If it waits\n"
-		"behind excess, shorten the deadline.",
-		"With no deadline it waits for as long as excess above it floods the link.\n"
-		"Give the qdisc one, such as \"deadline 20ms\".",
-	};
 	const struct tc_twolevel_counters *c = committed(i->qdisc, band);
-	const char *cure = advice[tl_deadline_of(i->qdisc->settings, band) ==
-				  TC_TWOLEVEL_DEADLINE_OFF];
+	const char *cure = cure_for_wait(i->qdisc->settings, band);
 	bool stuck = false;
 	double now = wait_now(i, band, &stuck), peak = (double)c->wait_peak_ns / NSEC_PER_SEC;
 
@@ -194,7 +201,7 @@ static bool check_wait(const struct instance *i, u32 band)
 		return true;
 	if (now > peak)
 		found_like(i->findings, VERDICT_PROBLEM, cure, stuck ? INFINITY : now,
-			   "%s: committed packets wait long in band %u: %u are queued, %s %s\n%s",
+			   "%s: committed packets wait long in band %u: %u queued, %s %s\n%s",
 			   name_of(i).s, band, c->backlog_packets,
 			   stuck ? "and none has left in" : "for about", time_text(now).s, cure);
 	else
