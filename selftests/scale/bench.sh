@@ -1,6 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
+# bench.sh [reading | costs]
+#
 # What thousands of instances cost, beside cake and fq_codel, and how long the
 # helper takes to read them. On the guest's clock a nanosecond is an instruction.
 # INSTANCES and DEVICES set the sizes.
@@ -9,7 +11,7 @@ set -euo pipefail
 . "$(dirname "$0")/subscribers.sh"
 
 : "${INSTANCES:=10000}" "${DEVICES:=1000}"
-MOST_CAKES=2000		# more do not fit the guest's memory
+MOST_CAKES=1000		# more do not fit the guest's memory
 
 # Freed memory comes back only after RCU's grace periods.
 free_kb()
@@ -34,8 +36,8 @@ life()
 		       1e6 * $change / n, 1e6 * $delete / n, ($before - $after) / n }"
 }
 
-# readings LABEL DEVICE DEVICES: the last is what --prometheus is to read.
-readings()
+# time_helper LABEL DEVICE DEVICES: the last is what --prometheus is to read.
+time_helper()
 {
 	local command row="| $1 |"
 
@@ -48,39 +50,44 @@ readings()
 	echo "$row"
 }
 
-in_guest()
+costs()
 {
-	local count
-
-	cd "$TMPDIR"
 	modprobe -a sch_cake sch_fq_codel
 	printf '%s\n' "| Qdisc | Instances | Create (us) | Change (us) | Delete (us) | Memory (KiB) |" \
 		"|---|---|---|---|---|---|"
 	add_port "$INSTANCES"
-	life "$INSTANCES" twolevel "deadline 20ms" "deadline 30ms"
-	life "$INSTANCES" fq_codel "" "target 8ms"
 	life $((INSTANCES < MOST_CAKES ? INSTANCES : MOST_CAKES)) cake diffserv4 "rtt 50ms"
+	life "$INSTANCES" fq_codel "" "target 8ms"
+	life "$INSTANCES" twolevel "deadline 20ms" "deadline 30ms"
+	remove_all
+}
 
-	printf '%s\n' "" "| Seconds for | watch | --prometheus | --per-instance | doctor |" \
+reading()
+{
+	local count
+
+	printf '%s\n' "| Seconds for | watch | --prometheus | --per-instance | doctor |" \
 		"|---|---|---|---|---|"
 	for count in $((INSTANCES / 10)) "$INSTANCES"; do
-		remove_all
 		add_port "$count"
 		on_port "$count" add twolevel deadline 20ms
 		greet_port "$count"
-		readings "$count instances" port port
+		time_helper "$count instances" port port
+		remove_all
 	done
 	for count in $((DEVICES / 10)) "$DEVICES"; do
-		remove_all
 		add_lines 1 "$count" rate 50mbit
-		readings "$count devices" "line$count" --all
+		time_helper "$count devices" "line$count" --all
+		remove_all
 	done
 }
 
-if [ "${1:-}" = --guest ]; then
-	isolate "$@"
-	in_guest
-else
-	"$top/selftests/vm/run.sh" --timeout 3600 \
-		env INSTANCES="$INSTANCES" DEVICES="$DEVICES" "$(realpath "$0")" --guest
+if [ "${1:-}" != --guest ]; then
+	exec "$top/selftests/vm/run.sh" --timeout 3600 \
+		env INSTANCES="$INSTANCES" DEVICES="$DEVICES" "$(realpath "$0")" --guest "$@"
 fi
+isolate "$@"
+cd "$TMPDIR"
+[ "${2:-}" = costs ] || reading
+[ -n "${2:-}" ] || echo
+[ "${2:-}" = reading ] || costs
