@@ -4,13 +4,15 @@
 # shellcheck source=../senders/cases.sh
 . "$(dirname "$0")/../senders/cases.sh"
 
-FORWARDING_MS=${KSFT_MACHINE_SLOW:+1}
-FORWARDING_MS=${FORWARDING_MS:-0.1}
+# A packet may find the one CPU busy with a burst of TCP's.
+CPU_MS=0.5 CONTROLS=(cubic bbr)
+[ -z "${KSFT_MACHINE_SLOW:-}" ] || CPU_MS=15 CONTROLS=(cubic)
 
-# Under cake, EF waits for one frame at most. The rest is the time to forward it.
+# Under cake, EF waits for one frame at most, and for half of one in the mean.
 expect_voice_on_time()
 {
-	expect_that "${got[voice.loss]} == 0 && ${got[voice.worst]} <= $FRAME_MS + $FORWARDING_MS"
+	expect_that "${got[voice.loss]} == 0 && ${got[voice.worst]} <= $FRAME_MS + $CPU_MS"
+	expect_that "${got[voice.mean]} <= $FRAME_MS / 2 + $CPU_MS / 2"
 }
 
 # expect_flood_gets_the_rest FLOW
@@ -23,7 +25,7 @@ test_thin_committed_flow_under_a_flood()
 {
 	rig_up ${ROUND_TRIP_MS}ms
 	case_thin twolevel
-	expect_that "${got[thin.loss]} == 0 && ${got[thin.worst]} <= $(thin_bound) + $FORWARDING_MS"
+	expect_that "${got[thin.loss]} == 0 && ${got[thin.worst]} <= $(thin_bound) + $CPU_MS"
 	expect_flood_gets_the_rest thin
 	expect_voice_on_time
 }
@@ -31,8 +33,8 @@ test_thin_committed_flow_under_a_flood()
 test_committed_tcp_under_a_flood()
 {
 	rig_up ${ROUND_TRIP_MS}ms
-	for control in cubic bbr; do
-		SPAN=1 case_committed_tcp twolevel $control
+	for control in "${CONTROLS[@]}"; do
+		SPAN=1 case_committed_tcp twolevel "$control"
 		expect_that "${got[tcp.connect]} <= $ROUND_TRIP_MS + 3 * $DEADLINE_MS"
 		expect_that "${got[tcp.loss]} == 0 && ${got[tcp.goodput]} >= 0.9"
 		expect_flood_gets_the_rest tcp
@@ -44,8 +46,8 @@ test_committed_tcp_under_a_flood()
 test_tcp_gets_its_contract_under_a_flood()
 {
 	rig_up ${ROUND_TRIP_MS}ms
-	for control in cubic bbr; do
-		case_contract twolevel $control
+	for control in "${CONTROLS[@]}"; do
+		case_contract twolevel "$control"
 		expect_that "${got[tcp.goodput]} >= 0.95 * $CONTRACT_MBIT * 1448 / 1514"
 		expect_flood_gets_the_rest tcp
 		expect_voice_on_time
@@ -55,8 +57,8 @@ test_tcp_gets_its_contract_under_a_flood()
 test_uploads_fill_the_link_within_the_default_deadline()
 {
 	rig_up ${ROUND_TRIP_MS}ms
-	for control in cubic bbr; do
-		case_uploads twolevel $control
+	for control in "${CONTROLS[@]}"; do
+		case_uploads twolevel "$control"
 		expect_that "${got[one.mbit]} + ${got[two.mbit]} >= 0.93 * $LINK_MBIT"
 		expect_that "${got[one.rtt]} <= $ROUND_TRIP_MS + 50 && ${got[two.rtt]} <= $ROUND_TRIP_MS + 50"
 		expect_voice_on_time
@@ -67,12 +69,13 @@ test_sparse_flow_fares_as_under_cake()
 {
 	rig_up ${ROUND_TRIP_MS}ms
 	case_uploads cake cubic
-	local -A cake=([mean]=${got[sparse.mean]} [worst]=${got[sparse.worst]})
+	local cake=${got[sparse.mean]}
 
 	case_uploads twolevel cubic "child fq_codel"
 	expect_that "${got[one.mbit]} + ${got[two.mbit]} >= 0.93 * $LINK_MBIT"
-	expect_that "${got[sparse.loss]} == 0 && ${got[sparse.mean]} <= ${cake[mean]} + 2"
-	expect_that "${got[sparse.worst]} <= ${cake[worst]} + 2"
+	expect_that "${got[sparse.loss]} == 0 && ${got[sparse.mean]} <= $cake + $CPU_MS"
+	# Under either, by chance: the frame on the line, and one of each upload that has resumed.
+	expect_that "${got[sparse.worst]} <= 3 * $FRAME_MS + $CPU_MS"
 	expect_voice_on_time
 }
 

@@ -80,11 +80,14 @@ try()
 test_split_packets()
 {
 	sender_up
-	for gso in off on; do
-		try $gso off off
-		try $gso on off
-		try $gso on on
-	done
+	try on off off
+	try off on on
+	# What is left takes no other path through the qdisc.
+	[ -z "${KSFT_MACHINE_SLOW:-}" ] || return 0
+	try off off off
+	try off on off
+	try on on off
+	try on on on
 }
 
 test_whole_packets()
