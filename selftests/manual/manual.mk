@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 
+packages.test-manual = $(packages.test)
+
 .PHONY: test-manual
 
 # "make test-manual PAGES=README.md" runs the examples of that page alone.
