@@ -138,6 +138,11 @@ test_nothing_is_shut_out()
 		web,be,tcp,1514, backup,cs1,1mbit,1514,
 	advise rate 20mbit
 	expect_advice 'all(.flows[]; .throughput > 300e3) and .flows[1].throughput > 17e6'
+
+	# What is sold fills the link. The contracts and their upkeep leave 44 Mbit/s: 2% of that.
+	cp "$examples/sold.csv" table.csv
+	advise rate 100mbit
+	expect_advice '.flows[3].throughput / 880e3 | . > 0.95 and . < 1.05'
 }
 
 # Beside a flood, a packet waits on average for half of one of 1,522 bytes: 3.04 ms.

@@ -244,16 +244,23 @@ static void meter_tenant(struct draft *d, const struct tenant *t)
 	}
 }
 
+/* The bit/s that another meter could have. */
+static double spare_rate(struct draft *d)
+{
+	struct tl_settings *words = words_of(d);
+
+	bounds_init(&d->bounds, &(struct traffic){}, words, 1, d->stance.smallest, d->largest);
+	return 8 * (words->rate - committed_rate(&d->bounds, BIT(words->bands) - 1)) /
+	       d->bounds.stretch;
+}
+
 /* Upkeep takes little, and at most a quarter of what the contracts leave. */
 static void meter_upkeep(struct draft *d, u32 band)
 {
 	struct tl_settings *words = words_of(d);
-	double spare, rate, size;
+	double rate, size;
 
-	bounds_init(&d->bounds, &(struct traffic){}, words, 1, d->stance.smallest, d->largest);
-	spare = (words->rate - committed_rate(&d->bounds, BIT(words->bands) - 1)) /
-		d->bounds.stretch;
-	rate = fmin(8 * fmin(UPKEEP_SHARE * words->rate, spare / 4), UPKEEP_MOST);
+	rate = fmin(fmin(8 * UPKEEP_SHARE * words->rate, spare_rate(d) / 4), UPKEEP_MOST);
 	rate = two_digits(fmax(rate, 1)) / 8;
 	size = fmax(rate * UPKEEP_BURST, d->largest);
 	set_meter(&words->band[band], (struct bucket){ rate, size }, (struct bucket){});
@@ -308,6 +315,8 @@ int lay_out_contracts(struct draft *d, struct tl_error *err)
 		meter_upkeep(d, all.control);
 	if (all.routing != NO_BAND)
 		meter_upkeep(d, all.routing);
+	if (!d->stance.tight)
+		add_trickles(d, spare_rate(d));
 
 	l->contracts = true;
 	l->control = all.control;

@@ -72,6 +72,9 @@ bool is_unmarked(const struct draft *d, const struct flow *flow);
 /* Is the number of bands the user's? */
 bool has_fixed_bands(const struct draft *d);
 
+/* Meters each band whose rows would be starved, at a part of @spare bit/s. */
+void add_trickles(struct draft *d, double spare);
+
 /* Each gives the rows their bands, and sets the map, the meters and @d->layout. */
 void lay_out_table(struct draft *d);
 int lay_out_contracts(struct draft *d, struct tl_error *err);	/* contracts.c; 0 or -1 */

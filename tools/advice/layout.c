@@ -124,7 +124,8 @@ static struct census take_census(struct draft *d)
 
 		if (f->color == TC_TWOLEVEL_COMMITTED) {
 			c.committed |= bit;
-			c.spare -= wire_rate(f, words);
+			c.spare -= f->contract.cir ?: wire_rate(f, words);
+			others[f->band] += f->contract.eir;
 			continue;
 		}
 		*(f->color == TC_TWOLEVEL_EXCESS && !unmarked ? &c.sold : &c.other) |= bit;
@@ -133,14 +134,14 @@ static struct census take_census(struct draft *d)
 			c.scavenging |= f->color == TC_TWOLEVEL_VIOLATE ? bit : 0;
 		}
 		c.targeted |= f->max_loss ? bit : 0;
-		others[f->band] += f->flood ? INFINITY : wire_rate(f, words);
+		others[f->band] += f->contract.eir ?: f->flood ? INFINITY : wire_rate(f, words);
 	}
 	for (u32 band = 0; band < words->bands; band++) {
 		double left = c.spare * (1 - TRICKLE_SHARE);
 
 		for (u32 ahead = 0; ahead < min(band, words->strict) && !words->fifo; ahead++)
 			left -= others[ahead];
-		c.starved |= left <= 0 && others[band] && c.spare > 0 ? BIT(band) : 0;
+		c.starved |= left <= 0 && others[band] ? BIT(band) : 0;
 		c.metered |= words->band[band].cir ? BIT(band) : 0;
 	}
 	return c;
@@ -185,13 +186,23 @@ static bool may_move(struct draft *d)
 	       !d->traffic.capture && d->options->given.fresh;
 }
 
+void add_trickles(struct draft *d, double spare)
+{
+	struct census c = take_census(d);
+
+	d->layout.trickles = spare > 0 ? c.starved & ~c.committed & ~c.metered : 0;
+	for_each_bit(band, d->layout.trickles)
+		set_meter(&words_of(d)->band[band],
+			  (struct bucket){ two_digits(TRICKLE_SHARE * spare) / 8, 2 * d->largest },
+			  (struct bucket){});
+}
+
 void lay_out_table(struct draft *d)
 {
 	struct tl_settings *words = words_of(d);
 	u32 band = tl_band_of(unmarked_class(words)), class;
 	struct census c = take_census(d);
 	struct layout *l = &d->layout;
-	struct bucket trickle;
 
 	if ((c.sold >> band || c.starved & c.committed & BIT(band)) &&
 	    !(c.metered & BIT(band)) && may_move(d)) {
@@ -211,10 +222,7 @@ void lay_out_table(struct draft *d)
 	l->children = c.tcp & ~l->childless & ~l->spared;
 
 	l->unpaid = c.sold ? ~0U << fls64(c.sold) : 0;
-	l->trickles = c.starved & ~c.committed & ~c.metered;
-	trickle = (struct bucket){ two_digits(TRICKLE_SHARE * c.spare) / 8, 2 * d->largest };
-	for_each_bit(starved, l->trickles)
-		set_meter(&words->band[starved], trickle, (struct bucket){});
+	add_trickles(d, c.spare);
 	l->unsold = classes_of_color(TC_TWOLEVEL_VIOLATE) |
 		    (u64)(l->trickles & ~c.sold) << TL_CLASS(0, TC_TWOLEVEL_EXCESS);
 }

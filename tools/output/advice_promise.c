@@ -56,7 +56,7 @@ static __printf(2, 3) struct clause clause(bool said, const char *format, ...)
 
 static struct tl_text size_text(double bytes)
 {
-	return text_of(bytes < 1024 ? "%.0f bytes" : bytes < 102400 ? "%.3g kb" : "%.0f kb",
+	return text_of(bytes < 1024 ? "%.0f bytes" : bytes < 102400 ? "%.3g kB" : "%.0f kB",
 		       bytes < 1024 ? bytes : bytes / 1024);
 }
 
