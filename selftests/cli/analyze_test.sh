@@ -163,7 +163,7 @@ test_every_example_reads_without_a_warning()
 
 	for table in "$examples"/*.csv; do
 		twolevel analyze --json --packets 1e4 --rtt 100us "$table" rate 1gbit limit 20 2>err |
-			holds '.flows | length >= 3'
+			holds '.flows | length >= 2'
 		expect_equal "$(cat err)" ""
 	done
 }

@@ -164,14 +164,24 @@ test_capture_gets_the_safer_advice()
 	capture_with_train 301
 	advise train.pcap
 	expect_advice '.limit >= 300 and .flows[0].loss == 0 and .flows[0].too_short'
-	expect_advice '.disagreement.flow == "ef" and .model.flows[0].loss <= 1e-4'
-	grep -q 'committed flows get a max_loss of 1.00e-04' said
-	grep -q 'replay and model disagree' said
+	expect_advice '.disagreement == null'
+	grep -q 'committed flows get a max_loss of 0.01%' said
 	grep -q 'too short .* takes 30000 of its packets' said
 
 	# 1% of 2,301 packets is 23.
 	advise train.pcap --max-loss 1%
-	expect_advice '.limit == 277 and (.flows[0].too_short | not)'
+	expect_advice '.limit == 277 and (.flows[0].too_short | not) and .disagreement.flow == "ef"'
+	grep -q 'replay and model disagree' said
+}
+
+# Half of all spells are busy, so two run together on average. They bring 250 packets more than
+# the link sends, which is half of all that they bring. So a limit of n loses exp(-n / 250) / 2.
+test_spells()
+{
+	printf '%s\n' dscp,rate,size,spells,max_loss ef,200kbit,1000,0:9.99s:0.999/1000:10ms:0.001,1e-5 \
+		>table.csv
+	advise table.csv
+	expect_advice '.settled and .limit >= 2705 and .limit < 2705 * 1.25'
 }
 
 # One packet in a burst of 20 waits for 19 others, while the band's other flow seldom waits.

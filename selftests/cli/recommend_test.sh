@@ -14,7 +14,7 @@ table()
 office()
 {
 	table name,dscp,rate,size,max_loss,peak_wait calls,ef,1mbit,218,1e-3,10ms \
-		web,be,5mbit,imix,, backup,cs1,flood,1514,, "$@"
+		web,be,5mbit,imix,, backup,cs1,flood,1514,,
 }
 
 sheet()

@@ -9,7 +9,7 @@
 #include "tools/models/models.h"
 
 #define HEAD	"band,color,rate,size,burst,max_loss,max_wait\n"
-#define LINK	"rate 100mbit bands 3 "
+#define LINK	"rate 100mbit bands 3 deadline off "
 
 /* The result lasts until the next call. */
 static const struct advice *advice_for(const char *table, const char *words)
@@ -34,7 +34,7 @@ static double judge(const struct traffic *traffic, const struct tl_config *confi
 	for (int i = 0; i < traffic->nr_flows; i++)
 		timed |= traffic->flow[i].max_wait > 0;
 	prediction_init(&p, traffic->nr_flows);
-	assert_null((timed ? exact_solve : exact_loss)(&p, traffic, config));
+	assert_string_equal((timed ? exact_solve : exact_loss)(&p, traffic, config) ?: "", "");
 	for (int i = 0; i < traffic->nr_flows; i++) {
 		const struct flow *flow = &traffic->flow[i];
 

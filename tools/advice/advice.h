@@ -9,9 +9,6 @@
 #define ADVICE_PACKETS	2000000
 #define LONGEST_RUN	5	/* times the packets asked for, if those are too few */
 
-#define for_each_flow(f, traffic)	\
-	for (struct flow *(f) = (traffic)->flow; (f) < (traffic)->flow + (traffic)->nr_flows; (f)++)
-
 struct advice_options {
 	struct tl_settings given;	/* what the user's words name: it is kept */
 	u64 packets, seed;		/* of the simulation that checks the advice */

@@ -73,25 +73,47 @@ static double spells_exponent(const struct flow *flow, double mean)
 	return high;
 }
 
-/* A packet has a part of its own burst ahead of it, which is the size of @sum. */
+/* A packet has a part of its own burst ahead of it, which is the bucket's size. */
+static struct bucket bucket_at(const struct flow *flow, double growth, const struct service *size,
+			       double slope)
+{
+	double packets = growth * flow_packet_rate(flow), goes_on = 1 - 1 / flow->burst;
+	double packet = moment_of(size, slope), burst, exponent;
+
+	if (isinf(packet) || goes_on * (1 + packet) >= 1)
+		return (struct bucket){ INFINITY };
+	burst = packet / (1 - goes_on * (1 + packet));
+	exponent = flow->nr_spells ? spells_exponent(flow, packets * log1p(packet)) :
+				     packets / flow->burst * burst;
+	return (struct bucket){ exponent / slope, log1p(burst) / slope };
+}
+
 static void add_flow(struct bucket sum[NR_SLOPES], const struct flow *flow, double growth,
 		     const struct service *size)
 {
-	double packets = growth * flow_packet_rate(flow), goes_on = 1 - 1 / flow->burst;
-
 	for (int i = 0; i < NR_SLOPES; i++) {
-		double slope = slope_of(i), packet = moment_of(size, slope), burst, exponent;
+		struct bucket own = bucket_at(flow, growth, size, slope_of(i));
 
-		if (isinf(packet) || goes_on * (1 + packet) >= 1) {
-			sum[i].rate = INFINITY;
-			continue;
-		}
-		burst = packet / (1 - goes_on * (1 + packet));
-		exponent = flow->nr_spells ? spells_exponent(flow, packets * log1p(packet)) :
-					     packets / flow->burst * burst;
-		sum[i].rate += exponent / slope;
-		sum[i].size = fmax(sum[i].size, log1p(burst) / slope);
+		sum[i].rate += own.rate;
+		sum[i].size = fmax(sum[i].size, own.size);
 	}
+}
+
+double tail_slope(const struct traffic *traffic, const struct tl_settings *words)
+{
+	double low = slope_of(NR_SLOPES - 1), high = slope_of(0);
+
+	while (high > 1.01 * low) {
+		double slope = sqrt(low * high), rate = 0;
+
+		for_each_flow(f, traffic) {
+			struct service size = service_of(&f->size, words);
+
+			rate += bucket_at(f, 1, &size, slope).rate;
+		}
+		*(rate <= words->rate ? &low : &high) = slope;
+	}
+	return low;
 }
 
 static bool is_random(const struct flow *flow)
@@ -110,7 +132,7 @@ void bounds_init(struct bounds *b, const struct traffic *traffic, const struct t
 	for (int bytes = smallest; bytes < smallest + ATM_PAYLOAD + PTM_BLOCK; bytes++)
 		b->stretch = fmax(b->stretch, wire_bytes(words, bytes) / bytes);
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		struct service size = service_of(&f->size, words);
 
 		if (!is_random(f) || words->band[f->band].cir)
@@ -223,7 +245,7 @@ double burst_bound(const struct traffic *traffic, u32 band, double growth, doubl
 	struct bucket sum[NR_SLOPES] = {};
 	double least = INFINITY;
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		struct service size = service_of(&f->size, &no_overhead);
 
 		if (f->band == band && !f->flood)

@@ -34,6 +34,9 @@ double link_time(const struct tl_settings *words, double bytes);
 /* The bytes a second of the link that the committed traffic of @bands takes at length. */
 double committed_rate(const struct bounds *b, u32 bands);
 
+/* How fast, for each byte, the logarithm of the chance of so long a queue of these flows falls. */
+double tail_slope(const struct traffic *traffic, const struct tl_settings *words);
+
 /* Each of these is passed with a chance of at most exp(-@rarity), and never if all the
  * committed traffic that counts has a meter. Each is infinite if the link is too slow.
  */

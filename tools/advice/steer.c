@@ -9,7 +9,9 @@
  * of them. A slope is what the last step showed it to be, or else is read off the
  * losses at the two ends of its gap, or, if the gap is narrow, taken from theory.
  */
+#include "bounds.h"
 #include "search.h"
+#include "tools/base/memory.h"
 
 #define MOST_STEPS	16
 #define MOST_EFFORT	8
@@ -53,13 +55,15 @@ static double queued_size(const struct search *s, const double rate[TL_BANDS],
 	return bytes / held;
 }
 
-/* An M/M/1 queue's slope, in steps of the mean work that an arrival finds left of a
- * burst. The levers @below do not count, even if their thresholds are level with this one.
+/* An M/M/1 queue's slope, in steps of the mean work that an arrival finds left of a burst,
+ * unless there are spells. The levers @below do not count, even if they are level with this one.
  */
 static double slope_by_theory(const struct search *s, u32 class, u64 below)
 {
+	struct traffic admitted = { .flow = allocate(s->traffic->nr_flows, sizeof(struct flow)) };
 	const struct tl_config *config = &s->last.config;
-	double rate[TL_BANDS] = {}, packets[TL_BANDS] = {}, total = 0, left = 0;
+	double rate[TL_BANDS] = {}, packets[TL_BANDS] = {}, total = 0, left = 0, slope;
+	bool spells = false;
 
 	for (int i = 0; i < s->traffic->nr_flows; i++) {
 		const struct flow *flow = &s->traffic->flow[i];
@@ -74,9 +78,13 @@ static double slope_by_theory(const struct search *s, u32 class, u64 below)
 		rate[flow->band] += own;
 		packets[flow->band] += flow_packet_rate(flow);
 		left += own * flow->size.mean * (2 * flow->burst - 1 + flow->size.scv) / 2;
+		admitted.flow[admitted.nr_flows++] = *flow;
+		spells |= flow->nr_spells;
 	}
-	return log(8.0 * config->settings.rate / total) * total / left *
-	       (config->bytes ? 1 : queued_size(s, rate, packets));
+	slope = spells ? tail_slope(&admitted, &config->settings) :
+			 log(8.0 * config->settings.rate / total) * total / left;
+	free(admitted.flow);
+	return slope * (config->bytes ? 1 : queued_size(s, rate, packets));
 }
 
 /* How fast loss has fallen from the next threshold down; 0 if too little to tell. */

@@ -144,7 +144,7 @@ const char *why_unknown(const struct traffic *traffic, const struct tl_config *c
 
 	for (u32 band = 0; band < TL_BANDS; band++)
 		unknown |= s->band[band].named & ~known_in_band;
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		if (f->nr_spells)
 			return "a flow comes in spells";
 		if (s->band[f->band].cir)

@@ -22,7 +22,7 @@ u32 assumptions(const struct traffic *traffic, const struct tl_config *config)
 {
 	u32 assumed = !!config->settings.memlimit << MEMLIMIT;
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++)
+	for_each_flow(f, traffic)
 		assumed |= flow_has_child(f, config) << CHILD | f->tcp << TCP |
 			   (f->sold && f->contract.cir) << CONTRACT;
 	return assumed;
@@ -66,7 +66,7 @@ void warn_of_settings(const struct traffic *traffic, const struct tl_config *con
 	for (u32 i = 0; i < count; i++)
 		warning("%s%s", list[i].band < 0 ? "" : text_of("band %d: ", list[i].band).s,
 			list[i].why);
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		if (!f->flood || f->sold || flow_has_child(f, config) ||
 		    seen & BIT_ULL(TL_CLASS(f->band, f->color)))
 			continue;

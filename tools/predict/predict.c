@@ -77,7 +77,7 @@ static void warn_of_deadline(const struct traffic *traffic, const struct tl_conf
 {
 	static bool warned;
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		if (warned || !f->color || config->band[f->band].deadline == TL_OFF)
 			continue;
 		warning("the papers' formulas leave out the deadline: add \"deadline off\", or a limit");

@@ -192,8 +192,11 @@ int simulate(const struct traffic *traffic, const struct tl_config *config,
 	lanes_settle(&lanes, max_t(u64, FIRST_SETTLING, work / 128),
 		     how->for_targets ? 8 * work : max_t(u64, MOST_SETTLING, work),
 		     how->for_targets ? NULL : "settling", queue);
-	lanes_run(&lanes, work, how->for_targets ? NULL : "simulating");
-	out->unsettled = lanes_unsettled(&lanes, queue);
+	/* A spell can outlast the runs that settle, and then the first real run serves as one. */
+	for (int runs = sources.nr_spelled ? 2 : 1; runs; runs = out->unsettled ? runs - 1 : 0) {
+		lanes_run(&lanes, work, how->for_targets ? NULL : "simulating");
+		out->unsettled = lanes_unsettled(&lanes, queue);
+	}
 	measure_bands(&lanes, out);
 	measure_occupancy(&lanes, out);
 	for (int i = 0; i < traffic->nr_flows; i++) {

@@ -117,7 +117,7 @@ struct load traffic_load(const struct traffic *traffic, const struct tl_settings
 {
 	struct load load = {};
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		struct flow known = *f;
 		double share;
 

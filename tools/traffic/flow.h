@@ -64,6 +64,9 @@ struct traffic {
 	struct capture *capture;
 };
 
+#define for_each_flow(f, traffic)	\
+	for (struct flow *(f) = (traffic)->flow; (f) < (traffic)->flow + (traffic)->nr_flows; (f)++)
+
 /* Frees the flows, their names and the capture. */
 void traffic_free(struct traffic *traffic);
 

@@ -39,7 +39,7 @@ int meter_contracts(struct tl_config *config, const struct traffic *traffic, str
 {
 	struct tl_settings request = {};
 
-	for (const struct flow *f = traffic->flow; f < traffic->flow + traffic->nr_flows; f++) {
+	for_each_flow(f, traffic) {
 		struct tl_band_settings *b = &request.band[f->band];
 
 		if (!f->contract.cir || config->settings.band[f->band].cir)
