@@ -30,21 +30,21 @@ install_lines()
 	tc qdisc del dev d0 root
 }
 
-# A frame takes a minute, so the counters stand still.
+# observe [FLAGS OF RECOMMEND...]: a frame takes a minute, so the counters stand still.
 observe()
 {
 	install_lines "$lines"
 	tc qdisc add dev d0 root handle 1: twolevel rate 8kbit mpu 65535 limit 20 excess 10 monitor
 	send 30 1000
 	send_voice 5
-	tc -j -s qdisc show dev d0 | jq 'del(.. | .wait_mean?, .wait_peak?)' >counters
+	tc -j -s qdisc show dev d0 | jq 'del(.. | .wait_mean_ns?, .wait_peak_ns?)' >counters
 	twolevel watch --prometheus d0 >metrics
 	sed -En '/^# TYPE/p; /^twolevel_[a-z_]*(packets|bytes)(_total)?\{/p; s/^([^#]*) .*/\1/p' \
 		metrics >series
 	twolevel watch --json --count 1 --interval 10ms d0 >reading
 
 	printf '%s\n' name,dscp,rate,size,max_loss voice,ef,2mbit,exp:500,1e-4 >table.csv
-	twolevel recommend --json --apply d0 table.csv rate 10mbit >advice
+	twolevel recommend --json --apply d0 "$@" table.csv rate 10mbit >advice
 	expect_equal "$(root_qdisc .options.limit)" "$(jq .limit advice)"
 	twolevel fit --json --dev d0 --duration 3s >fitted &
 	send_meanwhile 2 200 0.1
@@ -83,7 +83,7 @@ test_old_tools_on_new_module()
 test_new_tools_on_old_module()
 {
 	load old
-	new observe
+	new observe --least
 	expect_as_released
 }
 
@@ -117,6 +117,8 @@ test_old_module_refuses_new_words()
 		fi
 		grep -qF 1.0.0 said || die "$words: the module's version is not named: $(<said)"
 	done
+	expect_exit 2 "has no deadline" twolevel recommend --apply d0 \
+		"$top/Documentation/examples/office.csv" rate 20mbit
 	expect_equal "$(root_qdisc .options.limit)" 7
 	expect_exit 1 "1.0.0" twolevel doctor
 }

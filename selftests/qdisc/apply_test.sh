@@ -35,13 +35,11 @@ expect_advice()
 	expect_equal "$(tree)" "$applied"
 }
 
-# Makes fq_codel a kind that the kernel cannot find, until the test ends.
+# Debian's kernels have fq_codel built in. A copy of the helper asks for a kind that they lack.
 hide_fq_codel()
 {
-	rmmod sch_fq_codel 2>/dev/null || :
-	modprobe=$(</proc/sys/kernel/modprobe)
-	trap 'ip link del d0; echo "$modprobe" >/proc/sys/kernel/modprobe' EXIT
-	echo /bin/false >/proc/sys/kernel/modprobe
+	LC_ALL=C sed s/fq_codel/no_codel/g "$(command -v twolevel)" | install /dev/stdin twolevel
+	PATH=$PWD:$PATH
 }
 
 test_replaces_the_default()

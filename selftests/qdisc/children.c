@@ -21,8 +21,6 @@ const char * const child_kinds[CHILD_KINDS] = {
 	"netem corrupt 50% loss 20%",
 	"cake bandwidth 3mbit rtt 5ms",
 	"tbf rate 3mbit burst 2kb limit 20kb",
-	/* This one makes packets. */
-	"netem duplicate 50% limit 70",
 };
 
 void graft_each_kind(void)

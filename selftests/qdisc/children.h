@@ -5,7 +5,7 @@
 
 #include "request.h"
 
-#define CHILD_KINDS	(TL_BANDS - 1)
+#define CHILD_KINDS	14
 
 /* Each one's words for tc. */
 extern const char * const child_kinds[CHILD_KINDS];

@@ -300,6 +300,23 @@ TEST(books_hold_with_each_kind_under_fifo)
 	expect_all_levels_empty();
 }
 
+/* netem offers each copy to the root, from within its own enqueue. It suffers no other netem. */
+TEST(books_hold_with_a_child_that_makes_packets)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(schedulers); i++) {
+		u32 left;
+
+		trying("%s", schedulers[i]);
+		run(ADD "rate 4mbit no-split-gso %s", schedulers[i]);
+		run(GRAFT "netem duplicate 50%% limit 50", 2);
+		send_mixture(1);
+		left = drain(0.1);
+		expect_equal(sent_in_band(1), left);
+		expect(counters(1, EXCESS).offered_packets > 53);
+		expect_all_levels_empty();
+	}
+}
+
 TEST(band_that_comes_back_has_no_child)
 {
 	run(ADD "deadline off");

@@ -14,6 +14,7 @@ static s64 apply_advice(struct poisson_flow flows[FLOWS])
 {
 	int table = memfd_create("table", 0);
 	json_t *advice, *predicted;
+	const char *said;
 
 	dprintf(table, "name,band,color,rate,size,burst,max_loss\n");
 	for (int i = 0; i < FLOWS; i++) {
@@ -23,8 +24,10 @@ static s64 apply_advice(struct poisson_flow flows[FLOWS])
 			f->color ? "excess" : "committed", f->load * LINK_RATE, f->burst,
 			max_loss[i] < 1 ? "1%" : "");
 	}
-	advice = json_loads(run("twolevel recommend --least --json --apply dev0 %s%d rate %.0f",
-				"/proc/self/fd/", table, LINK_RATE), JSON_DISABLE_EOF_CHECK, NULL);
+	said = run("twolevel recommend --least --json --apply dev0 /proc/self/fd/%d rate %.0f",
+		   table, LINK_RATE);
+	/* A slow link brings a warning of long waits first. */
+	advice = json_loads(strchrnul(said, '{'), 0, NULL);
 	expect(advice);
 	printf("# %s\n", json_string_value(json_object_get(advice, "tc")));
 	predicted = json_object_get(advice, "flows");

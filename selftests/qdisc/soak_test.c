@@ -29,7 +29,6 @@ struct shared {
 struct ledger {
 	u64 offered, sent, refused, evicted, expired, backlog;
 	u64 bytes;		/* that the senders had sent when the books were last closed */
-	bool duplicating;	/* a child may have offered packets of its own since then */
 	u32 changes, refusals, grafts, resets, replacements;
 };
 
@@ -108,10 +107,8 @@ static void close_books(void)
 		ledger.expired += c->expired;
 		ledger.backlog += c->backlog_packets;
 	}
-	if (!ledger.duplicating || bytes < shared->bytes)
-		expect_equal(bytes, shared->bytes);
+	expect_equal(bytes, shared->bytes);
 	ledger.bytes = shared->bytes;
-	ledger.duplicating = false;
 }
 
 static int try_words(const char *words, int flags)
@@ -139,7 +136,6 @@ static void graft_at_random(void)
 	}
 	run("tc qdisc replace dev dev0 parent %x:%x handle %x: %s", parent >> 16, parent & 0xffff,
 	    0x100 + ledger.grafts++ % 0x1000, kind);
-	ledger.duplicating |= !!strstr(kind, "duplicate");
 }
 
 /* With the senders paused, this stops the link to compare the levels. */
