@@ -15,7 +15,7 @@ _twolevel()
 				  grep -E '^(Usage| +--)' | grep -oE -e '--[a-z0-9-]+' | sort -u)"
 	else
 		case $command:$previous in
-		*:--dev | *:--apply | watch:* | doctor:*)
+		*:--dev | *:--apply | *:--for | watch:* | doctor:*)
 			mapfile -t COMPREPLY < <(cd /sys/class/net && compgen -d -- "$current")
 			return ;;
 		*:--method)	choices="auto exact simulate closed-form maxent" ;;

@@ -91,17 +91,32 @@ test_packages_install_and_work()
 	cp "$(modinfo -n sch_twolevel)" /run/sch_twolevel.ko
 }
 
-# The guest has no systemd running, so this does what the unit says.
-test_unit_applies_a_kept_setting()
+# The guest has no systemd running, so this does what the unit says for $1.
+run_unit()
 {
 	local unit=/lib/systemd/system/twolevel@.service
 
-	export WORDS="rate 20mbit limit 120"
+	eval "$(sed -n 's/^Environment=/local /p' $unit)"
+	eval "$(sed -n 's/%I/d0/g; s/[$]{SETUP}/"&"/; '"s/^$1=-*//p" $unit)"
+}
+
+test_unit_applies_a_kept_setting()
+{
 	add_sink 1
-	eval "$(sed -n 's/%I/d0/g; s/^ExecStart=//p' $unit)"
+	expect_exit 2 WORDS run_unit ExecStart
+	export WORDS="rate 20mbit limit 120"
+	run_unit ExecStart
 	expect_equal "$(root_qdisc .options.limit)" 120
-	eval "$(sed -n 's/%I/d0/g; s/^ExecStop=-//p' $unit)"
+
+	printf '%s\n' dscp,rate ef,2mbit be,tcp >table.csv
+	mkdir /etc/twolevel
+	twolevel recommend --for d0 table.csv rate 10mbit | grep '^tc ' >/etc/twolevel/d0.sh
+	run_unit ExecStop
 	expect_equal "$(root_qdisc .kind)" '"noqueue"'
+	run_unit ExecStart
+	run_unit ExecReload
+	rm -r /etc/twolevel
+	expect_equal "$(tc qdisc show dev d0 | cut -d' ' -f2 | xargs)" "twolevel fq_codel"
 }
 
 # DKMS keeps what it has built, so this need not compile again.

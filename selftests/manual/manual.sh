@@ -7,7 +7,8 @@
 # - A block with a line that builds or installs (see ELSEWHERE) is not run: "make
 #   test-install" and the other steps of CI do that.
 # - A block that starts with twolevel or cat, and needs no device, runs first, on
-#   the host. The rest run in order in a guest, where each page has its own eth0 and wg0.
+#   the host. The rest run in order in a guest, where each page has its own eth0,
+#   lan0 and wg0.
 # - A block that replaces the root qdisc of eth0 finds none there.
 # - A block fails after two minutes, which in the guest are virtual.
 # - A command that is meant to fail ends with a comment such as "# exits 1".
@@ -69,17 +70,21 @@ run_blocks()
 	done
 }
 
-# In a new namespace: eth0, with a peer that answers, and voice and data going out.
+# In a new namespace: eth0, with voice and data going out to a peer, and lan0, with voice coming in.
 run_page_in_guest()
 {
 	ip -batch - <<-EOF
 		netns add peer
 		link set lo up
 		link add eth0 up numtxqueues 4 type veth peer name eth0 netns peer
+		link add lan0 up type veth peer name lan0 netns peer
+		addr add 198.51.100.1/24 dev lan0
 		link add wg0 up type wireguard
 		addr add 192.0.2.1/24 dev eth0
 	EOF
-	printf '%s\n' "link set eth0 up" "addr add 192.0.2.2/24 dev eth0" | ip -n peer -batch -
+	printf '%s\n' "link set eth0 up" "addr add 192.0.2.2/24 dev eth0" "link set lan0 up" \
+		"addr add 198.51.100.2/24 dev lan0" | ip -n peer -batch -
+	ping -qn -c 100000 -i 0.02 -s 172 -Q 0xb8 198.51.100.2 &>/dev/null &
 	ping -qn -c 100000 -i 0.02 -s 172 -Q 0xb8 192.0.2.2 &>/dev/null &
 	ping -qn -c 100000 -i 0.01 -s 1200 192.0.2.2 &>/dev/null &
 	cp -a "$1/top" "$TMPDIR/${1##*/}"
