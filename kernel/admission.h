@@ -115,36 +115,34 @@ static __always_inline enum tl_verdict tl_buffer_judge(struct tl_buffer *buf, st
 						       unsigned long class)
 {
 	struct tl_class *c = buf->class + class;
-	enum tl_verdict guards;
-	bool crossed = false;
-	u32 size;
-	s64 over;
+	enum tl_verdict guards = TL_ADMITTED;
+	u32 len = qdisc_pkt_len(skb), size;
 
 	if (unlikely(buf->guarded & BIT_ULL(class))) {
-		guards = tl_ask_guards(buf, class, qdisc_pkt_len(skb));
-		crossed = guards == TL_REFUSED_CROSS;
-		if (guards != TL_ADMITTED && !(crossed && buf->mode == TC_TWOLEVEL_MODE_OVERWRITE))
+		guards = tl_ask_guards(buf, class, len);
+		if (guards != TL_ADMITTED &&
+		    (guards != TL_REFUSED_CROSS || buf->mode != TC_TWOLEVEL_MODE_OVERWRITE))
 			return tl_buffer_refuse(buf, skb, class, guards);
 	}
-	size = tl_size(buf, qdisc_pkt_len(skb));
-	over = (s64)size + buf->safe - c->threshold;
+	size = tl_size(buf, len);
 
-	if (over <= 0 && !crossed && !c->standby.qlen) {
+	if (buf->safe + size <= c->threshold && guards == TL_ADMITTED && !c->standby.qlen) {
 		tl_overwrite(buf, U64_MAX, size);
 		tl_join_band(buf, skb, class);
 	} else if (size > c->threshold) {
 		return tl_buffer_refuse(buf, skb, class, TL_REFUSED_THRESHOLD);
 	} else if (buf->mode == TC_TWOLEVEL_MODE_PUSHOUT &&
-		   tl_push_out(buf, class, min_t(s64, size, over))) {
-		tl_join_band(buf, skb, class);
+		   tl_push_out(buf, class, min(size, buf->safe + size - c->threshold))) {
+		buf->safe += size;
+		tl_append(buf, skb, class, len);
 	} else if (buf->mode == TC_TWOLEVEL_MODE_OVERWRITE && tl_fits_standby(buf, class, size)) {
 		tl_overwrite(buf, tl_worse_classes(class), size);
 		tl_join_standby(buf, skb, class);
 	} else {
 		return tl_buffer_refuse(buf, skb, class,
-					crossed ? TL_REFUSED_CROSS : TL_REFUSED_THRESHOLD);
+					guards == TL_ADMITTED ? TL_REFUSED_THRESHOLD : guards);
 	}
-	tl_count_offer(c, qdisc_pkt_len(skb));
+	tl_count_offer(c, len);
 	if (unlikely(buf->safe + buf->standby > buf->peak))
 		buf->peak = buf->safe + buf->standby;
 	return TL_ADMITTED;

@@ -36,7 +36,7 @@ struct sk_buff *tl_buffer_shed(struct tl_buffer *buf)
 	evict_worst(buf);
 	if (!buf->busy)
 		tl_buffer_promote(buf);
-	return buf->evicted.prev;
+	return buf->evicted;
 }
 
 /* A parent that learns in its own dequeue that we are empty may lose its way. */
@@ -269,7 +269,6 @@ void tl_buffer_init(struct tl_buffer *buf, const struct tl_config *config)
 	buf->config = config;
 	buf->round.next[TL_ROUND_END] = TL_ROUND_END;
 	buf->round.prev[TL_ROUND_END] = TL_ROUND_END;
-	__skb_queue_head_init(&buf->evicted);
 	for (class = 0; class < TL_CLASSES; class++) {
 		__skb_queue_head_init(&buf->class[class].safe);
 		__skb_queue_head_init(&buf->class[class].standby);

@@ -62,7 +62,7 @@ static noinline void apply_deadlines(struct Qdisc *sch, u64 now)
 	if (!q->exact && !q->shaper.byte_time && !q->config.children)
 		q->plain_until = div_u64(due - q->tick_zero, TICK_NSEC);
 
-	while (q->buffer.evicted.qlen) {
+	while (q->buffer.evicted) {
 		skb = tl_take_evicted(sch);
 		skb_mark_not_on_list(skb);
 		packets++;

@@ -30,7 +30,7 @@ static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
 				   struct sk_buff **to_free, unsigned long class)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	u32 packets, bytes = 0;
+	u32 packets = 0, bytes = 0;
 	enum tl_verdict verdict;
 
 	if (likely(q->memory + skb->truesize <= q->config.memlimit) ||
@@ -39,8 +39,7 @@ static noinline int admit_by_rules(struct sk_buff *skb, struct Qdisc *sch,
 	else
 		verdict = tl_buffer_refuse(&q->buffer, skb, class, TL_REFUSED_OTHER);
 
-	packets = q->buffer.evicted.qlen;
-	for (u32 left = packets; left; left--) {
+	for (; q->buffer.evicted; packets++) {
 		struct sk_buff *victim = tl_take_evicted(sch);
 
 		bytes += qdisc_pkt_len(victim);

@@ -38,7 +38,7 @@ static void tl_free_evicted(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
 
-	while (q->buffer.evicted.qlen)
+	while (q->buffer.evicted)
 		rtnl_qdisc_drop(tl_take_evicted(sch), sch);
 	if (!q->buffer.busy && !q->buffer.children)
 		q->shaper.idle = true;

@@ -88,9 +88,8 @@ static inline void tl_count_out(struct Qdisc *sch, u32 len)
 static __always_inline struct sk_buff *tl_take_evicted(struct Qdisc *sch)
 {
 	struct tl_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb = q->buffer.evicted.next;
+	struct sk_buff *skb = tl_pop_evicted(&q->buffer);
 
-	tl_unlink(&q->buffer.evicted, skb);
 	q->memory -= skb->truesize;
 	tl_count_out(sch, qdisc_pkt_len(skb));
 	return skb;

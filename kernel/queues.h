@@ -79,7 +79,7 @@ struct tl_buffer {
 	u32 crossing;		/* bands with a cross */
 	u32 least_deadline;	/* of any band, in microseconds, or TL_OFF */
 	const struct tl_config *config;
-	struct sk_buff_head evicted;	/* the user frees these after each call */
+	struct sk_buff *evicted;	/* the latest first; the user frees these after each call */
 	struct tl_round round;
 	struct tl_class class[TL_CLASSES];
 };
@@ -236,7 +236,18 @@ static __always_inline void tl_discard(struct tl_buffer *buf, struct sk_buff *sk
 				       unsigned long class)
 {
 	(buf->class + class)->evicted++;
-	tl_link(&buf->evicted, skb);
+	skb->next = buf->evicted;
+	buf->evicted = skb;
+}
+
+/* Returns one of the evicted packets, or NULL. */
+static __always_inline struct sk_buff *tl_pop_evicted(struct tl_buffer *buf)
+{
+	struct sk_buff *skb = buf->evicted;
+
+	if (skb)
+		buf->evicted = skb->next;
+	return skb;
 }
 
 /* These two return the room that they free. */

@@ -6,16 +6,17 @@
 
 FUZZ_CC ?= clang
 FUZZ_CFLAGS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-FUZZERS := table words frame
+FUZZERS := table words frame capture
 
 table_RUNS := 25000
 words_RUNS := 25000
 frame_RUNS := 300000
+capture_RUNS := 25000
 table_SEEDS := Documentation/examples
 words_SEEDS := selftests/fuzz/words-seeds
 
-FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(wildcard $(addprefix tools/,base/*.c capture/*.c traffic/*.c models/*.c \
-	  output/report_json.c output/traffic.c))
+FUZZED := $(RULES_SOURCES) $(WORDS_SOURCES) $(wildcard $(addprefix tools/,base/*.c capture/*.c \
+	  traffic/*.c models/*.c predict/caveats.c output/report_json.c output/traffic.c))
 
 .PHONY: fuzz $(FUZZERS:%=fuzz-%)
 

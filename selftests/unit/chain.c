@@ -75,7 +75,7 @@ static bool offer(struct chain *c, int flow)
 	struct sk_buff *evicted;
 
 	c->lost[c->from][flow] += admitted ? 0 : c->rate;
-	while ((evicted = __skb_dequeue(&c->buffer.evicted)))
+	while ((evicted = tl_pop_evicted(&c->buffer)))
 		c->lost[c->from][evicted->mark] += c->rate;
 	return admitted;
 }

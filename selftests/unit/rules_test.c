@@ -48,10 +48,11 @@ static void collect_evicted(struct run *r)
 {
 	struct packet *p;
 
-	for (r->nr_evicted = 0; (p = (struct packet *)__skb_dequeue(&r->buf.evicted));) {
+	for (r->nr_evicted = 0; (p = (struct packet *)tl_pop_evicted(&r->buf));) {
 		expect(r, p->held);
 		p->held = false;
-		r->evicted[r->nr_evicted++] = p->is.id;
+		memmove(r->evicted + 1, r->evicted, r->nr_evicted++ * sizeof(*r->evicted));
+		r->evicted[0] = p->is.id;
 	}
 }
 
@@ -155,7 +156,7 @@ static int depart(struct run *r)
 	expire(r);
 	sent = (struct packet *)tl_buffer_take(&r->buf, &class);
 	expect(r, sent->held && class == TL_CLASS(sent->is.band, sent->is.color));
-	expect(r, !r->buf.evicted.qlen);
+	expect(r, !r->buf.evicted);
 	sent->held = false;
 	for_each_held(p, r) {
 		if (p->first_band == sent->first_band && p->era == sent->era &&

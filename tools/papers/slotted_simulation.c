@@ -44,7 +44,7 @@ static void offer(struct output *out, u32 color)
 
 	if (tl_buffer_offer(&out->buffer, skb, TL_CLASS(0, color)) != TL_ADMITTED)
 		__skb_queue_tail(&out->spare, skb);
-	while ((skb = __skb_dequeue(&out->buffer.evicted)))
+	while ((skb = tl_pop_evicted(&out->buffer)))
 		__skb_queue_tail(&out->spare, skb);
 }
 

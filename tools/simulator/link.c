@@ -96,7 +96,7 @@ static void lose_evicted(struct link *link)
 {
 	struct packet *packet;
 
-	while ((packet = (struct packet *)__skb_dequeue(&link->buffer.evicted))) {
+	while ((packet = (struct packet *)tl_pop_evicted(&link->buffer))) {
 		lose(link, packet->flow, packet->class, qdisc_pkt_len(&packet->skb));
 		leave(link, packet);
 	}
