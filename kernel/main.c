@@ -126,6 +126,7 @@ static void tl_configure(struct Qdisc *sch)
 }
 
 static void tl_lock_for_change(struct Qdisc *sch)
+	__acquires(qdisc_root_sleeping_lock(sch))
 {
 	struct tl_sched *q = qdisc_priv(sch);
 
@@ -134,6 +135,7 @@ static void tl_lock_for_change(struct Qdisc *sch)
 }
 
 static void tl_unlock_after_change(struct Qdisc *sch)
+	__releases(qdisc_root_sleeping_lock(sch))
 {
 	struct tl_sched *q = qdisc_priv(sch);
 

@@ -11,6 +11,8 @@ nowhere=CAMELCASE,LONG_LINE_STRING,MACRO_ARG_UNUSED,MACRO_ARG_REUSE
 # These ask for what only the kernel has, or forbid what only user space needs.
 not_in_user_space=PREFER_KERNEL_TYPES,PREFER_DEFINED_ATTRIBUTE_MACRO,VOLATILE,STRCPY
 not_in_user_space+=,SSCANF_TO_KSTRTO,NAKED_SSCANF,SPLIT_STRING,CONSIDER_KSTRTO
+# Some rows of a table cannot stand in parentheses.
+not_in_user_space+=,COMPLEX_MACRO
 
 copies=$(mktemp -d)
 trap 'rm -rf "$copies"' EXIT

@@ -95,7 +95,7 @@ TEST(idle_link_takes_all_that_fits_of_a_giant)
 		double sent = send_bursts(cases[i].words, cases[i].color, true).sent;
 
 		trying("%s: %g segments were sent", cases[i].words, sent);
-		expect(sent >= ROUNDS * (cases[i].fit / SEGMENT_LEN));
+		expect(sent >= ROUNDS * floor((double)cases[i].fit / SEGMENT_LEN));
 	}
 }
 

@@ -81,8 +81,8 @@ struct shortfall {
 
 struct advice {
 	bool met;
-	struct traffic traffic;		/* the scenario's flows, in the bands that they get */
 	bool in_bytes;			/* the limit's unit */
+	struct traffic traffic;		/* the scenario's flows, in the bands that they get */
 	struct shortfall shortfall;	/* if it is not met; the rest only if it is */
 	struct tl_config config;
 	struct prediction model;
@@ -91,8 +91,8 @@ struct advice {
 	bool strained;		/* flows without a target had to give up their least room */
 
 	/* For a capture. */
-	struct prediction replay;
 	bool disagree;		/* replay misses a target with what the model finds enough */
+	struct prediction replay;
 	struct miss replay_miss;
 
 	/* For a setting to deploy. With @stance.trusting, @shortfall is what floods would do. */

@@ -212,31 +212,30 @@ bool size_and_check(struct draft *d, struct advice *advice)
 /* Traffic that comes @factor times as fast is like a link, and a clock, that are so much slower. */
 static bool survives(const struct draft *d, double factor)
 {
-	struct draft *slow = allocate(1, sizeof(*slow));
-	struct tl_settings *words = &slow->config.settings;
+	struct traffic rows = copy_flows(&d->traffic);
+	struct draft slow = *d;
+	struct tl_settings *words = &slow.config.settings;
 	struct shortfall why;
 	bool met;
 
-	*slow = *d;
-	slow->traffic = copy_flows(&d->traffic);
+	slow.traffic = rows;
 	words->rate /= factor;
 	for (u32 band = 0; band < words->bands; band++) {
-		struct tl_band_config *b = &slow->config.band[band];
+		struct tl_band_config *b = &slow.config.band[band];
 
 		words->band[band].cir /= factor;
 		words->band[band].eir /= factor;
 		b->deadline = fmin(b->deadline * factor, TL_OFF);
 	}
-	for_each_flow(f, &slow->traffic) {
+	for_each_flow(f, &rows) {
 		f->max_wait *= factor;
 		f->peak_wait *= factor;
 	}
-	slow->stance.trusting = true;
+	slow.stance.trusting = true;
 	/* A capture has an end, so a deep buffer can hide an overload. */
-	met = !is_overloaded(&slow->traffic, words, &why) &&
-	      passes(slow, plain_run(d), as_it_is, &why.miss, NULL);
-	free(slow->traffic.flow);
-	free(slow);
+	met = !is_overloaded(&slow.traffic, words, &why) &&
+	      passes(&slow, plain_run(d), as_it_is, &why.miss, NULL);
+	free(rows.flow);
 	return met;
 }
 

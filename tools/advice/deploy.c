@@ -138,7 +138,8 @@ static double least_rate(struct draft *d, const struct scenario *s,
 		if (rate == fast || attempt(d, &trial, s, options, ceil(rate / 8), tries, &err))
 			break;
 		*(trial.met ? &fast : &slow) = rate;
-		*limit = trial.met ? d->config.limit : *limit;
+		if (trial.met)
+			*limit = d->config.limit;
 		factor *= factor;
 	}
 	prediction_free(&trial.promise);

@@ -17,6 +17,11 @@ double tcp_room(const struct draft *d)
 	       packet_room(d);
 }
 
+static u32 last_band(struct draft *d)
+{
+	return (words_of(d)->bands ?: 1) - 1;
+}
+
 static double usual_deadline(struct draft *d)
 {
 	double packets = LEAST_ROOM * link_time(words_of(d), d->largest);
@@ -123,7 +128,7 @@ static void choose_bursts(struct draft *d)
 	start_deadlines(d, link_time(words_of(d), d->largest));
 	for (u32 band = 0; band < words_of(d)->bands; band++)
 		lower(d, &latency, band, 1e-9, d->options->rtt);
-	lower(d, &limit, words_of(d)->bands - 1, 1e-9, d->options->rtt);
+	lower(d, &limit, last_band(d), 1e-9, d->options->rtt);
 }
 
 static void choose_deadlines(struct draft *d)
@@ -147,15 +152,15 @@ static void choose_deadlines(struct draft *d)
 				cap_deadline(d, f->band, d->stance.share * target_of(f, t));
 	for (u32 band = 0; band < words->bands; band++)
 		lower(d, &latency, band, packet, longest);
-	if (!d->measured && isfinite(wait_bound(&d->bounds, words->bands - 1, 0, true)))
-		lower(d, &limit, words->bands - 1, SHORT_DEADLINE * packet, longest);
+	if (!d->measured && isfinite(wait_bound(&d->bounds, last_band(d), 0, true)))
+		lower(d, &limit, last_band(d), SHORT_DEADLINE * packet, longest);
 }
 
 /* The last band's is said once, for all that have it. */
 static void word_deadlines(struct draft *d)
 {
 	struct tl_settings *words = words_of(d);
-	u32 last = words->bands - 1;
+	u32 last = last_band(d);
 
 	words->deadline = d->options->given.deadline ?:
 			  llround(1e6 * (is_deadline_given(d, last) ? usual_deadline(d) :
@@ -266,7 +271,7 @@ static double room_within(struct draft *d, double above[TL_BANDS], double *top)
 	if (!d->options->given.limit.kind && room + *top <= limit)
 		return room;
 	if (limit - *top < fmin(room, limit / 2)) {
-		*top = ceil(reserve_of(d, words_of(d)->bands - 1));
+		*top = ceil(reserve_of(d, last_band(d)));
 		for (u32 band = 0; band < TL_BANDS; band++)
 			above[band] = INFINITY;
 	}
@@ -320,7 +325,7 @@ bool size_draft(struct draft *d)
 	}
 	share_threshold(&d->freedom, &d->config, TC_TWOLEVEL_EXCESS, highest_excess(d));
 	share_threshold(&d->freedom, &d->config, TC_TWOLEVEL_VIOLATE,
-			c.want[TL_CLASS(words_of(d)->bands - 1, TC_TWOLEVEL_VIOLATE)]);
+			c.want[TL_CLASS(last_band(d), TC_TWOLEVEL_VIOLATE)]);
 	d->config.children = d->alone ? 0 : d->layout.children;
 	return true;
 }

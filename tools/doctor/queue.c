@@ -6,7 +6,7 @@
 #define ENOUGH_PACKETS	100
 #define STRAY_PACKETS	10	/* ARP and neighbour discovery have classes of their own */
 #define STRAY_SHARE	0.001
-#define HELD_SHARE	0.75	/* a busy shaper holds back every packet; an idle one, half of a pair */
+#define HELD_SHARE	0.75	/* a busy shaper holds back all; an idle one, half of a pair */
 #define QUEUED_NS	1e6	/* a mean wait that shows a queue */
 
 struct patient {

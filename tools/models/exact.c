@@ -81,8 +81,9 @@ static bool waits_alike(const struct system *sys, const struct stream *own)
 {
 	for_each_stream(s, sys)
 		if (s->band == own->band && s != own &&
-		    (s->threshold != own->threshold || s->cap != own->cap || s->burst != own->burst ||
-		     s->crossed != own->crossed || s->flood || own->flood))
+		    (s->threshold != own->threshold || s->cap != own->cap ||
+		     s->burst != own->burst || s->crossed != own->crossed ||
+		     s->flood || own->flood))
 			return false;
 	return true;
 }

@@ -113,7 +113,7 @@ static void promise_flow(FILE *out, const struct advice *a, int index)
 	else
 		item(out, "%s: gets what the flows before it leave%s%s%s.", flow->name,
 		     clause(flow->sold && a->model.flow[index].throughput.method &&
-				    !a->model.flow[index].throughput.value,
+			    !a->model.flow[index].throughput.value,
 			    ", which is nothing while they all send what they have bought").s,
 		     clause(flow->sold && meter->eir, ", and is sold %s of that",
 			    rate_text(8.0 * meter->eir).s).s,

@@ -88,7 +88,7 @@ static void add_figures(struct study_output *out, const struct slotted_case *c,
 	if (!c->threshold_given && has_targets(&c->goal))
 		study_add_figure(study, &threshold_measure, 0, class_names[1],
 				 figure_of(found, s->threshold[1]));
-	for (int i = 0; i < c->nr_classes; i++)
+	for (int i = 0; i < min(c->nr_classes, TL_COLORS); i++)
 		study_add_figure(study, &loss_measure, i, class_names[i],
 				 met || !searched ? result->loss[i] : (struct figure){});
 }
