@@ -304,15 +304,18 @@ TEST(books_hold_with_each_kind_under_fifo)
 TEST(books_hold_with_a_child_that_makes_packets)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(schedulers); i++) {
+		u64 sent, offered;
 		u32 left;
 
 		trying("%s", schedulers[i]);
 		run(ADD "rate 4mbit no-split-gso %s", schedulers[i]);
 		run(GRAFT "netem duplicate 50%% limit 50", 2);
+		sent = sent_in_band(1);
+		offered = counters(1, EXCESS).offered_packets;
 		send_mixture(1);
 		left = drain(0.1);
-		expect_equal(sent_in_band(1), left);
-		expect(counters(1, EXCESS).offered_packets > 53);
+		expect_equal(sent_in_band(1) - sent, left);
+		expect(counters(1, EXCESS).offered_packets - offered > 60);
 		expect_all_levels_empty();
 	}
 }
