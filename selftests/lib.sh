@@ -14,10 +14,11 @@ die()
 	exit 1
 }
 
-# expect_equal ACTUAL EXPECTED
+# expect_equal ACTUAL EXPECTED. From 1.7 on, jq leaves 2.0 as it is, where it once wrote 2.
 expect_equal()
 {
-	[ "$1" = "$2" ] || die "got \"$1\", not \"$2\""
+	[ "$1" = "$2" ] || [ "$(sed -E 's/([0-9])\.0([],}]|$)/\1\2/g' <<<"$1")" = "$2" ] ||
+		die "got \"$1\", not \"$2\""
 }
 
 # expect_between VALUE LEAST MOST

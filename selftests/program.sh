@@ -10,5 +10,7 @@ set -euo pipefail
 . "$(dirname "$0")/cache.sh"
 
 command -v "$2" && exit
-once "package-$1" unpack "$1"
+# Newer releases give it a package of its own.
+package=$(apt-cache search -n "^$2\$" 2>/dev/null | cut -d' ' -f1) || :
+once "package-${package:-$1}" unpack "${package:-$1}"
 echo "$dir/usr/bin/$2"

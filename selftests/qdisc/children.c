@@ -13,11 +13,11 @@ const char * const child_kinds[CHILD_KINDS] = {
 	"pfifo_head_drop limit 9",
 	/* This one has its counters on each CPU, unless it is a child. */
 	"pfifo_fast",
-	/* These hold packets back. */
+	/* This one splits GSO. */
+	"cake rtt 5ms memlimit 64kb",
+	/* From here on they hold packets back, and the last three split GSO as well. */
 	"fq limit 30 maxrate 3mbit quantum 1514 initial_quantum 1514",
 	"netem delay 20ms 10ms limit 30",
-	/* These split GSO, and the last two hold back as well. */
-	"cake rtt 5ms memlimit 64kb",
 	"netem corrupt 50% loss 20%",
 	"cake bandwidth 3mbit rtt 5ms",
 	"tbf rate 3mbit burst 2kb limit 20kb",

@@ -6,6 +6,7 @@
 #include "request.h"
 
 #define CHILD_KINDS	14
+#define PROMPT_KINDS	9	/* the first so many never hold a packet back */
 
 /* Each one's words for tc. */
 extern const char * const child_kinds[CHILD_KINDS];

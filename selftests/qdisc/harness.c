@@ -136,6 +136,11 @@ json_t *tc_json(void)
 
 	json_decref(qdiscs);
 	run("tc -j -s qdisc show");
+	/* netem's seed can be too large for jansson. */
+	for (char *seed = output; (seed = strstr(seed, "\"seed\":"));) {
+		seed += strlen("\"seed\":") + 1;
+		memset(seed, ' ', strspn(seed, "0123456789"));
+	}
 	/* tc says "throttled" twice of fq. */
 	qdiscs = json_loads(output, strstr(output, "\"fq\"") ? 0 : JSON_REJECT_DUPLICATES, &error);
 	if (!qdiscs)

@@ -12,6 +12,9 @@
 #define ALL_TO(major)		"filter add dev dev0 parent " major " matchall classid " major "1\n"
 #define CHILD			QDISC("10:1", "handle 1: twolevel")
 
+/* In Linux 6.1, qfq meets any child that holds a packet back with a WARN. */
+static bool may_hold_back = true;
+
 static void expect_sending(void)
 {
 	drain(0.1);
@@ -46,9 +49,11 @@ static void try_expiry(const char *where)
 
 static void try_children(const char *where)
 {
+	int kinds = may_hold_back ? CHILD_KINDS : PROMPT_KINDS;
+
 	change("bands 16 deadline 5ms mode threshold");
 	graft_each_kind();
-	for (int kind = 0; kind < CHILD_KINDS; kind++) {
+	for (int kind = 0; kind < kinds; kind++) {
 		trying("%s: %s", where, child_kinds[kind]);
 		send_mixture(1 + kind);
 		expect_sending();
@@ -56,7 +61,7 @@ static void try_children(const char *where)
 	trying("%s: each child in turn", where);
 	expect_all_levels_empty();
 
-	for (int kind = 0; kind < CHILD_KINDS; kind += 4) {
+	for (int kind = 0; kind < kinds; kind += 4) {
 		trying("%s: %s is replaced with all that is held", where, child_kinds[kind]);
 		send_packets(30, in(1 + kind, EXCESS), .len = 1400);
 		expect(!graft(1 + kind, "bfifo").error);
@@ -64,7 +69,7 @@ static void try_children(const char *where)
 	}
 
 	trying("%s: children that go with their bands", where);
-	for (int kind = 0; kind < CHILD_KINDS; kind++)
+	for (int kind = 0; kind < kinds; kind++)
 		send_packets(5, in(1 + kind, EXCESS), .len = 1400);
 	change("bands 1");
 	expect_drained_and_sending();
@@ -119,8 +124,7 @@ static void try_parent(const char *parent, const char *rest)
 	run("tc qdisc add dev dev0 root handle 10: %s", parent);
 	run_batch(rest);
 	try_all("at the root", false);
-	/* In Linux 6.1, qfq meets any child that shapes with a WARN. */
-	if (strcmp(parent, "qfq")) {
+	if (may_hold_back) {
 		change("rate 5mbit");
 		try_all("with the shaper", true);
 	}
@@ -148,6 +152,7 @@ TEST(under_drr)
 
 TEST(under_qfq)
 {
+	may_hold_back = false;
 	try_parent("qfq", CLASS("qfq weight 1 maxpkt 16384") ALL_TO("10:") CHILD);
 }
 

@@ -21,10 +21,10 @@ static void prepare(const char *heading)
 	fclose(script);
 	free(manual);
 
-	run("ip link add eth0 up mtu 65000 numtxqueues 4 type veth peer name far mtu 65000");
-	run("ip link set far up");
+	run("ip link add eth0 up mtu 65000 numtxqueues 4 type veth peer name lan0 mtu 65000");
+	run("ip link set lan0 up");
 	send_on("eth0");
-	listen_on("far");
+	listen_on("lan0");
 	count_on("eth0");
 }
 
@@ -100,7 +100,7 @@ TEST(carrier_ethernet)
 TEST(ingress_with_marks)
 {
 	follow("## Ingress through ifb");
-	send_on("far");
+	send_on("lan0");
 	count_on("ifb-eth0");
 	lands(0, COMMITTED, .dscp = CS1);
 	lands(2, EXCESS, .dscp = EF, .ipv6 = true);

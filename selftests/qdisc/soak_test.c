@@ -12,6 +12,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 
 #include "children.h"
@@ -42,6 +43,7 @@ static void send_until(int sender, u64 total)
 
 	CPU_SET(sender % sysconf(_SC_NPROCESSORS_ONLN), &cpus);
 	expect(!sched_setaffinity(0, sizeof(cpus), &cpus));
+	expect(!prctl(PR_SET_PDEATHSIG, SIGKILL));
 	srand48(sender + 1);
 	while (shared->sent < total) {
 		struct packet packet = { .dscp = 2 * draw(32) };
