@@ -185,12 +185,12 @@ test_contracts()
 		indices(1) == [10] and indices(2) == [26] and indices(3) == [48, 56]'
 }
 
-# 30 ms of 8 Mbit/s is 30,000 bytes.
+# 100 ms of 8 Mbit/s is 100,000 bytes.
 test_default_burst()
 {
 	sheet a,af21,8mbit,,,
 	advise rate 100mbit
-	expect_advice '.tc | test("cir 8Mbit cbs 30Kb")'
+	expect_advice '.tc | test("cir 8Mbit cbs 98Kb")'
 	sheet a,af21,8mbit,,,1ms
 	advise rate 100mbit
 	expect_advice '.bands[1].wait_bound <= 0.001 and (.tc | test("cir 8Mbit cbs [3-9]Kb"))'

@@ -216,7 +216,7 @@ expect_contracts()
 	local floods=$1 flows=("${@:2}") meters counters
 
 	mapfile -t meters < <(tc -n router -j qdisc show dev "$dev" root | jq -r '.[0].options.band[] |
-		"rate \(.cir * 8 * 0.99 | floor)bit bucket \(.cbs - 200)b"')
+		select(.cir) | "rate \(.cir * 8 * 0.99 | floor)bit bucket \(.cbs - 200)b"')
 	each_row add_customer
 	run_flows 0 2 "${flows[@]}"
 	mapfile -t counters < <(tc -n router -s -j qdisc show dev "$dev" root |
@@ -237,11 +237,22 @@ test_contracts()
 		"Voice rate 100kbit size 218 dscp ef ipv6 start 0.3"
 	expect_that "${got[Voice.loss]} == 0"
 
-	# The default burst size lets TCP reach what it has bought, beside floods.
 	run_flows 1 3 "Standard tcp cubic dscp af11" "Business rate 4mbit dscp af31" \
 		"Internet rate 4mbit"
 	expect_that "${got[Standard.mbit]} >= 0.8"
 	expect_full_link
+}
+
+# With nothing but its cir, and a round trip that the flood above it lengthens by a deadline.
+test_default_burst_lets_tcp_reach_its_rate()
+{
+	deploy 5 5 <<-END
+		name,dscp,cir,eir,cbs
+		Gold,af31,1,5,4
+		Silver,af11,2,,
+	END
+	run_flows 3 3 "Gold rate 6mbit dscp af31" "Silver tcp cubic dscp af11"
+	expect_that "${got[Silver.mbit]} >= 0.95 * 2"
 }
 
 test_contracts_by_vlan_priority()

@@ -105,7 +105,7 @@ struct advice {
 	struct prediction promise;	/* whatever else floods */
 	double wait_bound[TL_BANDS];	/* seconds; 0 where there is no guarantee */
 	double growth;		/* the factor in rate that the targets survive */
-	double rtt;
+	double rtt, burst_time;
 	u32 frame;		/* the largest that is allowed for */
 	u32 codel_target, codel_interval;	/* microseconds, for the children */
 };

@@ -210,11 +210,10 @@ static void move_rows(struct draft *d, struct tenancy *all)
 			map_key(words, f->pcp | TC_TWOLEVEL_KEY_DEI, TL_CLASS(f->band, f->color));
 }
 
-/* A size that is not given is a round trip's worth, which TCP needs to reach the rate. */
 static struct bucket bucket_of(const struct draft *d, double bits, double size)
 {
 	return (struct bucket){
-		bits / 8, size ?: whole_kb(fmax(bits / 8 * d->options->rtt, 2 * d->largest))
+		bits / 8, size ?: whole_kb(fmax(bits / 8 * burst_time(d), 2 * d->largest))
 	};
 }
 

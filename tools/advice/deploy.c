@@ -204,6 +204,7 @@ static void take_draft(struct advice *a, struct draft *d)
 	a->stance = d->stance;
 	a->measured = d->measured;
 	a->frame = d->largest;
+	a->burst_time = burst_time(d);
 	a->tcp_fits = highest_excess(d) >= tcp_room(d);
 	for (u32 band = 0; band < d->config.settings.bands; band++)
 		a->wait_bound[band] = guarantee_of(d, band);

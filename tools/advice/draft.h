@@ -84,6 +84,9 @@ int lay_out_contracts(struct draft *d, struct tl_error *err);	/* contracts.c; 0 
 /* The room in which TCP fills the link. */
 double tcp_room(const struct draft *d);
 
+/* The seconds of its rate that a bucket holds, for TCP to reach that rate. */
+double burst_time(const struct draft *d);
+
 /* Sets the bursts that are left open, the deadlines and the thresholds, and so @d->config.
  * Returns false if the words refuse them.
  */

@@ -22,11 +22,17 @@ static u32 last_band(struct draft *d)
 	return (words_of(d)->bands ?: 1) - 1;
 }
 
-static double usual_deadline(struct draft *d)
+static double usual_deadline(const struct draft *d)
 {
-	double packets = LEAST_ROOM * link_time(words_of(d), d->largest);
+	double packets = LEAST_ROOM * link_time(&d->freedom.kept, d->largest);
 
 	return fmax(fmax(USUAL_DEADLINE, d->options->rtt), two_digits(packets));
+}
+
+/* Under a flood, TCP's round trip grows by a deadline, and its window must fit the bucket. */
+double burst_time(const struct draft *d)
+{
+	return 2 * usual_deadline(d);
 }
 
 /* In whole microseconds, and no shorter than a packet, or excess could not wait at all. */
@@ -127,8 +133,8 @@ static void choose_bursts(struct draft *d)
 
 	start_deadlines(d, link_time(words_of(d), d->largest));
 	for (u32 band = 0; band < words_of(d)->bands; band++)
-		lower(d, &latency, band, 1e-9, d->options->rtt);
-	lower(d, &limit, last_band(d), 1e-9, d->options->rtt);
+		lower(d, &latency, band, 1e-9, burst_time(d));
+	lower(d, &limit, last_band(d), 1e-9, burst_time(d));
 }
 
 static void choose_deadlines(struct draft *d)

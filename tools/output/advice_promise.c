@@ -172,7 +172,7 @@ static struct clause bands_text(u32 bands)
 
 static void print_default_bursts(FILE *out, const struct advice *a)
 {
-	double shortest = a->rtt;
+	double shortest = a->burst_time;
 	bool any = false;
 	u32 cut = 0;
 
@@ -181,14 +181,14 @@ static void print_default_bursts(FILE *out, const struct advice *a)
 	for_each_bit(band, a->layout.open_bursts) {
 		const struct tl_band_settings *meter = &a->config.settings.band[band];
 
-		cut |= meter->cbs < a->rtt * meter->cir ? BIT(band) : 0;
+		cut |= meter->cbs < a->burst_time * meter->cir ? BIT(band) : 0;
 		shortest = fmin(shortest, (double)meter->cbs / meter->cir);
 	}
 	if (any || a->layout.open_bursts)
 		item(out,
 		     "A burst size that is not given is %s of its rate, so that TCP reaches the "
-		     "rate at that round trip.%s",
-		     time_text(a->rtt).s,
+		     "rate under a flood.%s",
+		     time_text(a->burst_time).s,
 		     clause(cut, " To meet the targets, in %s it is less, down to %s.",
 			    bands_text(cut).s, time_text(shortest).s).s);
 }
