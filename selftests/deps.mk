@@ -7,7 +7,8 @@ packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel = bc bison flex libssl-dev
 packages.in-guest = ethtool iproute2 iputils-ping jq kmod tcpdump
 packages.demo = $(packages.guest)
-packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db python3
+packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db python3 \
+		bzip2 zstd
 packages.test-host = $(packages.test)
 packages.test-debug = $(packages.test) $(packages.kernel)
 packages.soak = $(packages.test-debug)
@@ -33,7 +34,8 @@ as_root = $$([ $$(id -u) = 0 ] || echo sudo) env DEBIAN_FRONTEND=noninteractive
 deps:
 ifeq ($(HAVE_APT),)
 	@$(without_apt)
-	@echo "\"make test-host\" also needs cmocka's development files, jq, gnuplot, man and promtool."
+	@echo "\"make test-host\" also needs cmocka's development files, jq, gnuplot, man, promtool,"
+	@echo "xz, zstd and bzip2."
 	@echo "The tests that boot a guest take their kernels from apt, and cannot run here."
 else
 	@echo "Installing what is missing of: $(deps_packages)"
