@@ -42,14 +42,19 @@ endef
 	uninstall deb
 
 # The flavour's own package, such as linux-headers-amd64, brings those of later kernels.
+# Until a kernel's update is signed, apt cannot install it, and that must not stop the rest.
 build-deps:
 ifeq ($(HAVE_APT),)
 	@$(without_apt)
 else
 	$(APT_GET) update
+	$(APT_GET) install -y --no-install-recommends $(BUILD_PACKAGES)
 	flavour=$$(echo $(KVER) | sed -E 's/^[^-]*(-[0-9]+)?-//'); \
-	headers=$$(apt-cache search -n "^linux-headers-($(subst +,\+,$(KVER))|$$flavour)$$" | cut -d' ' -f1); \
-	$(APT_GET) install -y --no-install-recommends $(BUILD_PACKAGES) $$headers
+	apt-cache search -n "^linux-headers-($(subst +,\+,$(KVER))|$$flavour)$$" | cut -d' ' -f1 | \
+	while read -r headers; do \
+		$(APT_GET) install -y --no-install-recommends $$headers </dev/null || \
+			echo "warning: install $$headers later; DKMS needs the headers" >&2; \
+	done
 endif
 
 # The module is what may fail, so it comes first.

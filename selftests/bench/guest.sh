@@ -10,13 +10,13 @@ parameters=/sys/module/qdisc_bench/parameters
 # build_bench KERNEL: prints the path of the benchmark's module.
 build_bench()
 {
-	local dir=$top/build/module/bench-$1 arch=x86
+	local dir=$top/build/module/bench-$1 arch=x86 kernel
 
+	kernel=$("$top/selftests/vm/kernel.sh" "$1")
 	[ "$1" != uml ] || arch=um
 	mkdir -p "$dir"
 	ln -sf "$top"/selftests/bench/module/* "$dir"
-	env -u MAKEFLAGS -u CFLAGS -u LDFLAGS make -s "M=$dir" "ARCH=$arch" \
-		-C "$("$top/selftests/vm/kernel.sh" "$1")/build" \
+	env -u MAKEFLAGS -u CFLAGS -u LDFLAGS make -s "M=$dir" "ARCH=$arch" -C "$kernel/build" \
 		CONFIG_DEBUG_INFO_BTF_MODULES= modules >&2 &&
 		echo "$dir/qdisc_bench.ko"
 }

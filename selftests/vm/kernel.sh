@@ -18,16 +18,38 @@ here=$(dirname "$(realpath "$0")")
 # shellcheck source=machine.sh
 . "$here/machine.sh"
 
+# series FLAVOUR: the first two numbers of the kernel that its own package stands for.
+series()
+{
+	apt-cache "${apt_options[@]}" show --no-all-versions "linux-image-$1" |
+		sed -En 's/^Version: ([0-9]+\.[0-9]+).*/\1/p'
+}
+
 # A line for each kernel: its version, and the flavour that names its packages.
 find_kernels()
 {
 	local package
 
 	for package in $(apt-cache search -n '^linux-image-([0-9.]+-)?amd64$' | cut -d' ' -f1); do
-		echo "$(apt-cache show --no-all-versions "$package" |
-			sed -En 's/^Version: ([0-9]+\.[0-9]+).*/\1/p') ${package#linux-image-}"
+		echo "$(series "${package#linux-image-}") ${package#linux-image-}"
 	done | sort -V -u -k1,1 | grep . >"$dir/list" ||
 		{ echo "apt knows no kernel for amd64: run make deps" >&2; return 1; }
+}
+
+# The packages of a flavour's latest kernel that has both headers and an image. The
+# flavour's own packages will not do: until an update is signed, their headers are gone.
+kernel_packages()
+{
+	local pattern headers image
+
+	pattern="^linux-headers-$(series "$1")([.+][^-]*)?(-[0-9]+)?-${1##*-}\$"
+	for headers in $(apt-cache "${apt_options[@]}" search -n "$pattern" | cut -d' ' -f1 | sort -rV); do
+		for image in "${headers/headers/image}"{,-unsigned}; do
+			with_dependencies "$headers" "$image" 2>/dev/null && return
+		done
+	done
+	echo "apt has no kernel of the flavour $1 with its headers: run make deps" >&2
+	return 1
 }
 
 # Releases split a kernel into packages in different ways, but its number is in the
@@ -37,7 +59,7 @@ unpack_kernel()
 	local packages
 
 	[ -z "$architecture" ] || use_architecture "$architecture" >&2
-	packages=$(with_dependencies "linux-headers-$1" "linux-image-$1" | grep '^linux-.*[0-9]\.[0-9]')
+	packages=$(kernel_packages "$1" | grep '^linux-.*[0-9]\.[0-9]')
 	# shellcheck disable=SC2046
 	unpack $(grep -v kbuild <<<"$packages") >&2
 	grep kbuild <<<"$packages"
