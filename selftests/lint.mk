@@ -24,8 +24,9 @@ lint-tidy:
 	@$(call in_parallel,$(USER_FILES)) sh -c 'clang-tidy --quiet "$$@" -- $(TL_CFLAGS)' -
 
 # The module is linked for ARM too, where routers live and 64-bit division does not link.
+# sparse finds fault with arm64's own headers.
 lint-types:
 	$(CC) $(TL_CFLAGS) -Werror -fsyntax-only $(sort $(HELPER_SOURCES) $(PLUGIN_SOURCES))
 	@rm -rf build/module/arm64 build/module/armhf
-	selftests/vm/module.sh arm64 W=1 KCFLAGS=-Werror C=1 CF=-Wsparse-error
-	selftests/vm/module.sh armhf W=1 KCFLAGS=-Werror
+	selftests/vm/module.sh arm64 W=1 KCFLAGS=-Werror
+	selftests/vm/module.sh armhf W=1 KCFLAGS=-Werror C=1 CF=-Wsparse-error

@@ -70,9 +70,11 @@ run_blocks()
 	done
 }
 
-# In a new namespace: eth0, with voice and data going out to a peer, and lan0, with voice coming in.
+# In a new namespace: eth0 and lan0, each with voice and data to and from a peer.
 run_page_in_guest()
 {
+	local address
+
 	ip -batch - <<-EOF
 		netns add peer
 		link set lo up
@@ -84,9 +86,10 @@ run_page_in_guest()
 	EOF
 	printf '%s\n' "link set eth0 up" "addr add 192.0.2.2/24 dev eth0" "link set lan0 up" \
 		"addr add 198.51.100.2/24 dev lan0" | ip -n peer -batch -
-	ping -qn -c 100000 -i 0.02 -s 172 -Q 0xb8 198.51.100.2 &>/dev/null &
-	ping -qn -c 100000 -i 0.02 -s 172 -Q 0xb8 192.0.2.2 &>/dev/null &
-	ping -qn -c 100000 -i 0.01 -s 1200 192.0.2.2 &>/dev/null &
+	for address in 192.0.2.2 198.51.100.2; do
+		ping -qn -c 100000 -i 0.02 -s 172 -Q 0xb8 $address &>/dev/null &
+		ping -qn -c 100000 -i 0.01 -s 1200 $address &>/dev/null &
+	done
 	cp -a "$1/top" "$TMPDIR/${1##*/}"
 	cd "$TMPDIR/${1##*/}" && run_blocks "$1"/guest/*
 	jobs -p | xargs kill
