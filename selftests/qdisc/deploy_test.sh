@@ -251,7 +251,7 @@ test_default_burst_lets_tcp_reach_its_rate()
 		Gold,af31,1,5,4
 		Silver,af11,2,,
 	END
-	run_flows 3 3 "Gold rate 6mbit dscp af31" "Silver tcp cubic dscp af11"
+	run_flows 3 10 "Gold rate 6mbit dscp af31" "Silver tcp cubic dscp af11"
 	expect_that "${got[Silver.mbit]} >= 0.95 * 2"
 }
 
