@@ -5,10 +5,9 @@
 
 packages.guest = qemu-system-x86 cpio kmod xz-utils iproute2 jq libelf-dev
 packages.kernel = bc bison flex libssl-dev
-packages.in-guest = ethtool iproute2 iputils-ping jq kmod tcpdump
+packages.in-guest = ethtool iproute2 iputils-ping jq kmod python3 tcpdump
 packages.demo = $(packages.guest)
-packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db python3 \
-		bzip2 zstd
+packages.test = $(packages.guest) $(packages.in-guest) libcmocka-dev gnuplot-nox man-db bzip2 zstd
 packages.test-host = $(packages.test)
 packages.test-debug = $(packages.test) $(packages.kernel)
 packages.soak = $(packages.test-debug)
