@@ -129,7 +129,8 @@ link_bond()
 			link set port master ${host#*:}
 		EOF
 	done
-	sleep 5
+	# Linux 7.2 can take more than five seconds.
+	sleep 15
 }
 
 # Prints in how many of $1 seconds the far end found the bond's port out of order.
