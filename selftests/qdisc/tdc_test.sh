@@ -18,6 +18,9 @@ cat >"$work/tdc_config_local.py" <<-EOF
 	EXTRA_NAMES = { "TIMEOUT": None }
 EOF
 
+# tdc does not wait for the devices that it asks for, and loading their modules is slow.
+modprobe -a dummy veth
+
 cd "$source/linux/tools/testing/selftests/tc-testing"
 status=0
 PYTHONPATH=$work python3 -B tdc.py -f "$here/../tc-testing/twolevel.json" \
