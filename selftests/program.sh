@@ -9,8 +9,15 @@ set -euo pipefail
 # shellcheck source=cache.sh
 . "$(dirname "$0")/cache.sh"
 
-command -v "$2" && exit
 # Newer releases give it a package of its own.
-package=$(apt-cache search -n "^$2\$" 2>/dev/null | cut -d' ' -f1) || :
-once "package-${package:-$1}" unpack "${package:-$1}"
+unpack_program()
+{
+	local package
+
+	package=$(apt-cache search -n "^$2\$" | cut -d' ' -f1)
+	unpack "${package:-$1}"
+}
+
+command -v "$2" && exit
+once "program-$2" unpack_program "$@"
 echo "$dir/usr/bin/$2"

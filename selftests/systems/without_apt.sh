@@ -34,7 +34,8 @@ test_guests_say_why_they_cannot_run()
 
 test_install_works()
 {
-	make -s -C "$top" install "KVER=$release" "KDIR=$headers" >log 2>&1 || die "$(tail log)"
+	make -s -C "$top" install "KVER=$release" "KDIR=$headers" \
+		CONFIG_DEBUG_INFO_BTF_MODULES= >log 2>&1 || die "$(tail log)"
 	expect_equal "$(command -v twolevel)" /usr/local/bin/twolevel
 	expect_equal "twolevel $(modinfo -k "$release" -F version sch_twolevel)" "$(twolevel --version)"
 	tc qdisc add twolevel help >said 2>&1 || :
