@@ -2,8 +2,10 @@
 /* What a packet costs on the line: atm and ptm beside cake's, and size tables. */
 #include "request.h"
 
-#define RATE		32000
+/* Virtual time is free, and half a byte must outlast what the debug kernel adds to a send. */
+#define RATE		(is_clock_virtual() ? 8000 : 32000)
 #define BYTE_TIME	(8.0 / RATE)
+#define LONGEST_GAP	(4000 * BYTE_TIME)
 #define MAX_PACKETS	64
 
 /* Around the ends of cells and blocks, with each overhead below. */
@@ -24,8 +26,8 @@ static int measure_charges(const char *qdisc, const char *words, int overhead, d
 	send_packet(.segments = 3, .short_by = 955);
 	send_packet();
 	/* The first one's time began before it was seen. */
-	expect(receive(&before, 1) && receive(&before, 1));
-	for (; count < MAX_PACKETS && receive(&left, 1); before = left)
+	expect(receive(&before, LONGEST_GAP) && receive(&before, LONGEST_GAP));
+	for (; count < MAX_PACKETS && receive(&left, LONGEST_GAP); before = left)
 		bytes[count++] = (left.time - before.time) / BYTE_TIME;
 	run("tc qdisc del dev dev0 root");
 	return count;
