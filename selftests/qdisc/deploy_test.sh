@@ -154,11 +154,15 @@ test_two_levels()
 # At its own speed, where TCP needs a real queue.
 test_calls_web_and_backup()
 {
-	deploy 20 20 <<-END
+	local mbit=20
+
+	# The debug kernel's CPU forwards about 11 Mbit/s of this.
+	[ -z "${KSFT_MACHINE_SLOW:-}" ] || mbit=4
+	deploy $mbit $mbit <<-END
 		name,dscp,rate,size,max_loss,peak_wait
 		calls,ef,0.872,218,0.1%,10
 		signalling,cs3,0.064,400,1%,100
-		web,be,5,1000,,
+		web,be,$((mbit / 4)),1000,,
 		backup,cs1,flood,1514,,
 	END
 	expect_targets 1
