@@ -34,6 +34,7 @@ test_guests_say_why_they_cannot_run()
 
 test_install_works()
 {
+	# BTF needs pahole, which installed headers bring with them and unpacked ones do not.
 	make -s -C "$top" install "KVER=$release" "KDIR=$headers" \
 		CONFIG_DEBUG_INFO_BTF_MODULES= >log 2>&1 || die "$(tail log)"
 	expect_equal "$(command -v twolevel)" /usr/local/bin/twolevel
